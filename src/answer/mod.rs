@@ -1,0 +1,111 @@
+//! Answers, and the ways to read and print them.
+
+mod avm;
+mod events;
+mod json;
+mod tdl;
+mod value;
+
+use std::io::{self, Write};
+
+use fixedbitset::FixedBitSet;
+
+pub use value::Value;
+
+use crate::budget::Allowance;
+use crate::engine::Tag;
+use crate::grammar::FeatureName;
+
+/// A resolved query. It borrows the search, whose next answer overwrites it.
+///
+/// ```
+/// use urform::Grammar;
+///
+/// let grammar = Grammar::parse("die.tdl", "die := *top* & [ PIPS 1..6 ]. :query main := die.")?;
+/// let mut search = grammar.query().build()?.search();
+/// let answer = search.next_answer()?.unwrap();
+/// assert_eq!(answer.root().to_string(), "die & [ PIPS 1 ]");
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Answer<'a> {
+    pub(crate) root: Value<'a>,
+    pub(crate) number: u64,
+    /// What the search has left of its budgets, for drawing.
+    pub(crate) allowance: Allowance,
+}
+
+/// The ways to print a whole answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// An attribute-value matrix for a terminal.
+    Avm,
+    /// An indented TDL term.
+    Tdl,
+    /// One line of JSON.
+    Json,
+    /// One line with the tokens' names.
+    Tokens,
+}
+
+impl<'a> Answer<'a> {
+    /// The node that the query describes.
+    pub fn root(&self) -> Value<'a> {
+        self.root
+    }
+
+    /// The answer's place in the search, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The sequence that the grammar's `:tokens` directive describes, or nothing without one.
+    /// It ends at a node that lacks the feature, or before one that it has had already. The
+    /// tokens of a list are its items.
+    pub fn tokens(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
+        let root = self.root;
+        let tokens = root.program.model.directives.tokens.as_ref();
+        let mut next =
+            tokens.and_then(|tokens| tokens.path.iter().try_fold(root, |value, &name| value.slot(name)));
+        let mut seen = FixedBitSet::with_capacity(root.heap.len() as usize);
+        std::iter::from_fn(move || {
+            let (token, feature) = (next.take()?, tokens?.next);
+            let is_list = feature == FeatureName::REST;
+            if (token.spot.cell.is(Tag::Resolved) && seen.put(token.spot.addr as usize))
+                || (is_list && token.is_null())
+            {
+                return None;
+            }
+            next = token.slot(feature);
+            Some(token.cons().filter(|_| is_list).map_or(token, |(item, _)| item))
+        })
+    }
+
+    /// Prints the answer, with a newline at its end.
+    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
+        match format {
+            Format::Avm => avm::write(self.root, &mut out)?,
+            Format::Tdl => write!(out, "{}", tdl::Tdl { value: self.root, one_line: false })?,
+            Format::Json => json::write(self, &mut out)?,
+            Format::Tokens => {
+                for (at, token) in self.tokens().enumerate() {
+                    out.write_all(if at == 0 { b"" } else { b" " })?;
+                    let word =
+                        token.as_str().filter(|text| !text.is_empty() && !text.contains(char::is_whitespace));
+                    match word.or_else(|| token.spot.cell.is_header().then(|| token.type_name())) {
+                        Some(name) => out.write_all(name.as_bytes())?,
+                        None => write!(out, "{token}")?,
+                    }
+                }
+            }
+        }
+        out.write_all(b"\n")
+    }
+}
+
+impl std::fmt::Debug for Answer<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.root.fmt(f)
+    }
+}

@@ -1,0 +1,154 @@
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::QueryBuilder;
+use crate::diagnostic::{Diagnostic, Error, any_error, locate_all};
+use crate::grammar::Model;
+use crate::syntax::ast::fold_feature;
+use crate::syntax::{Loader, Origin};
+
+/// A loaded and checked grammar. Clones share it.
+///
+/// ```
+/// use urform::Grammar;
+///
+/// let grammar = Grammar::parse("pets.tdl", "pet := *top*. dog := pet. cat := pet.")?;
+/// assert_eq!(grammar.summary().types, 3);
+/// assert_eq!(grammar.query().with("pet").build()?.search().count()?, 2);
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Grammar {
+    pub(super) model: Arc<Model>,
+    pub(super) name: Arc<str>,
+    warnings: Arc<[Diagnostic]>,
+}
+
+/// How much a grammar defines. Built-in and library types are not counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The types that the grammar defines.
+    pub types: usize,
+    /// The greatest lower bounds that were added.
+    pub glb_types: usize,
+    /// The feature names that its types introduce.
+    pub features: usize,
+    /// The definitions in `:instance` environments.
+    pub instances: usize,
+    /// Letter sets, wild cards and affixes, which are kept but not interpreted.
+    pub morphology: usize,
+}
+
+impl Grammar {
+    /// Reads a file and those that it includes.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read(path.as_ref(), None)
+    }
+
+    /// Like [`Grammar::load`], for files in an encoding such as `latin1` or `euc-jp`.
+    pub fn load_with_encoding(path: impl AsRef<Path>, encoding: &str) -> Result<Self, Error> {
+        Self::read(path.as_ref(), Some(encoding))
+    }
+
+    /// Reads `text` as if it were the file at `path`, which need not exist.
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
+        let mut loader = Loader::new(None);
+        loader.text(path.as_ref(), text, Origin::User);
+        Self::from_loader(path.as_ref(), loader)
+    }
+
+    fn read(path: &Path, encoding: Option<&str>) -> Result<Self, Error> {
+        let mut loader = Loader::new(encoding);
+        loader.file(path, None);
+        Self::from_loader(path, loader)
+    }
+
+    fn from_loader(path: &Path, loader: Loader) -> Result<Self, Error> {
+        let Loader { sources, statements, mut problems, .. } = loader;
+        // After a syntax error, whatever it swallowed would be reported as undefined.
+        let model =
+            if any_error(&problems) { None } else { Model::new(&statements, &sources, &mut problems) };
+        match model {
+            Some(model) => Ok(Self {
+                model: Arc::new(model),
+                name: path.display().to_string().into(),
+                warnings: locate_all(problems, &sources).into(),
+            }),
+            None => Err(Error::input(problems, &sources)),
+        }
+    }
+
+    /// What looked wrong while loading, but did not stop it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The warnings, and the faults that only a closer look finds.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        let contradictions = self.model.queries.iter().filter_map(|query| query.contradiction.clone());
+        let problems = contradictions.map(|problem| problem.into_warning()).collect();
+        self.warnings.iter().cloned().chain(locate_all(problems, &self.model.sources)).collect()
+    }
+
+    /// How much the grammar defines.
+    pub fn summary(&self) -> Summary {
+        let Model { types, features, names, .. } = &*self.model;
+        let is_own = |name: &_| {
+            features.introducers(*name).iter().any(|&ty| types.declared(ty).origin == Origin::User)
+        };
+        Summary {
+            types: self.model.own_types(),
+            glb_types: types.added(),
+            features: names.all().filter(is_own).count(),
+            instances: self.model.instances.len(),
+            morphology: self.model.morphology.len(),
+        }
+    }
+
+    /// The names of the grammar's queries. The first is the default.
+    pub fn query_names(&self) -> impl Iterator<Item = &str> {
+        self.model.queries.iter().map(|query| query.name.as_str())
+    }
+
+    /// Starts a query, which is the grammar's first unless the builder is told otherwise.
+    pub fn query(&self) -> QueryBuilder {
+        QueryBuilder::new(self.clone())
+    }
+
+    /// Whether a `:tokens` directive gives the answers a token sequence.
+    pub fn has_tokens(&self) -> bool {
+        self.model.directives.tokens.is_some()
+    }
+
+    /// Fails if a path such as `HEAD.AGR` names a feature that no type has.
+    pub fn check_path(&self, path: &str) -> Result<(), Error> {
+        let Model { features, names, .. } = &*self.model;
+        let mut sources = self.model.sources.clone();
+        let (file, source) = sources.add("path", path, Origin::User);
+        let exists = |name: &_| !features.introducers(*name).is_empty();
+        let mut start = 0;
+        for part in source.text.split('.') {
+            let name = fold_feature(part.trim());
+            if names.get(&name).filter(exists).is_none() {
+                let span = crate::syntax::Span { file, start, end: start + part.len() as u32 };
+                let problem =
+                    crate::diagnostic::Problem::error(format!("no type has the feature `{name}`")).at(span);
+                let known = names.all().filter(exists).map(|name| names.text(name));
+                return Err(Error::input(
+                    vec![problem.suggest(&name, known, "a path is features between dots, as in `HEAD.AGR`")],
+                    &sources,
+                ));
+            }
+            start += part.len() as u32 + 1;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Grammar").field(&self.name).finish()
+    }
+}

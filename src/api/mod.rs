@@ -1,0 +1,9 @@
+//! The way into the library: a grammar gives a query, and a query gives searches.
+
+mod grammar;
+mod query;
+mod search;
+
+pub use grammar::{Grammar, Summary};
+pub use query::{Query, QueryBuilder};
+pub use search::{Progress, Search};

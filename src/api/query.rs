@@ -1,0 +1,135 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Grammar, Search};
+use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing};
+use crate::engine::Program;
+use crate::grammar::{Entry, Graph, TypeId};
+use crate::syntax::ast::fold_name;
+use crate::syntax::{Span, parse_term};
+
+/// Puts a [`Query`] together.
+///
+/// ```
+/// use urform::Grammar;
+///
+/// let text = "throw := *top* & [ A 1..6, B 1..6 ]. :query any := throw. :query pair := [ A #1, B #1 ].";
+/// let query = Grammar::parse("dice.tdl", text)?.query().named("pair").with("[ A 4.. ]").build()?;
+/// assert_eq!(query.search().count()?, 3);
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct QueryBuilder {
+    grammar: Grammar,
+    name: Option<String>,
+    terms: Vec<String>,
+}
+
+impl QueryBuilder {
+    pub(super) fn new(grammar: Grammar) -> Self {
+        Self { grammar, name: None, terms: Vec::new() }
+    }
+
+    /// Starts from the query or instance of this name.
+    pub fn named(mut self, name: &str) -> Self {
+        self.name = Some(fold_name(name));
+        self
+    }
+
+    /// Unifies a TDL term with the query. In a grammar without queries, the terms are the query.
+    pub fn with(mut self, term: &str) -> Self {
+        self.terms.push(term.to_owned());
+        self
+    }
+
+    /// Checks and compiles the query.
+    pub fn build(&self) -> Result<Query, Error> {
+        let model = &self.grammar.model;
+        let mut sources = model.sources.clone();
+        let entry = self.entry().map_err(|problem| Error::input(vec![problem], &sources))?;
+        let terms: Result<Vec<_>, _> =
+            self.terms.iter().map(|term| parse_term("--where", term, &mut sources)).collect();
+        let terms = terms.map_err(|problems| Error::input(problems, &sources))?;
+
+        let mut graph =
+            entry.map_or_else(|| Graph::new(TypeId::TOP, Span::default()), |entry| entry.graph.clone());
+        let mut problems = Vec::new();
+        let contradiction = entry.and_then(|entry| entry.contradiction.clone());
+        let contradiction =
+            contradiction.or_else(|| model.add_terms(&mut graph, &terms, &sources, &mut problems));
+        if any_error(&problems) {
+            return Err(Error::input(problems, &sources));
+        }
+        if contradiction.is_some() {
+            graph = Graph::new(TypeId::TOP, Span::default());
+        }
+        Ok(Query {
+            name: entry.map(|entry| entry.name.clone()),
+            doc: entry.and_then(|entry| entry.doc.clone()),
+            span: entry.map(|entry| entry.span),
+            contradiction: contradiction.map(|problem| problem.locate(&sources)),
+            program: Arc::new(Program::new(model.clone(), sources, &graph)),
+        })
+    }
+
+    fn entry(&self) -> Result<Option<&Entry>, Problem> {
+        let model = &self.grammar.model;
+        let Some(name) = &self.name else {
+            if model.queries.is_empty() && self.terms.is_empty() {
+                let problem = Problem::error(format!("`{}` has no query", self.grammar.name));
+                return Err(problem
+                    .hint("add one, as in `:query main := some-type.`, or ask with `--where some-type`"));
+            }
+            return Ok(model.queries.first());
+        };
+        let found = model.queries.iter().chain(&model.instances).find(|entry| entry.name == *name);
+        found.map(Some).ok_or_else(|| {
+            let known = match listing(self.grammar.query_names()) {
+                names if names.is_empty() => {
+                    "the grammar has none: add `:query main := some-type.`".to_owned()
+                }
+                names => format!("the grammar has {names}"),
+            };
+            Problem::error(format!("no query is called `{name}`")).hint(known)
+        })
+    }
+}
+
+/// A compiled question to a grammar. It can be searched many times, also from several threads.
+#[derive(Clone)]
+pub struct Query {
+    pub(super) program: Arc<Program>,
+    pub(super) span: Option<Span>,
+    name: Option<String>,
+    doc: Option<String>,
+    contradiction: Option<Diagnostic>,
+}
+
+impl Query {
+    /// The name of the grammar's query that this one started from.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// That query's docstring.
+    pub fn doc(&self) -> Option<&str> {
+        self.doc.as_deref()
+    }
+
+    /// Why the query has no answer, if that shows without a search.
+    pub fn contradiction(&self) -> Option<&Diagnostic> {
+        self.contradiction.as_ref()
+    }
+
+    /// Starts a search. No work is done until an answer is asked for.
+    pub fn search(&self) -> Search {
+        Search::new(self.clone())
+    }
+}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Query").field(&self.name).finish()
+    }
+}

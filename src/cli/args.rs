@@ -1,0 +1,165 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use urform::Picture;
+
+/// Typed feature structure grammars, resolved into answers and drawn as pictures.
+#[derive(Parser)]
+#[command(
+    version,
+    max_term_width = 100,
+    after_help = "To start:  urform new && urform gallery grammars/urform.tdl -o out\n\n\
+        Exit status: 0 done, 1 no answer, 2 bad input or usage, 3 out of time or memory."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Draw a query's answers into a folder, with a contact sheet
+    Gallery(GalleryArgs),
+    /// Print or count a query's answers
+    Solve(SolveArgs),
+    /// Report a grammar's mistakes and its size
+    Check(CheckArgs),
+    /// Write out bundled grammars, to draw or to start from
+    New(NewArgs),
+}
+
+#[derive(Args)]
+pub struct GrammarArgs {
+    /// The grammar
+    pub file: PathBuf,
+    /// The files' encoding, such as latin1 or euc-jp [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchArgs {
+    /// Stop after N answers [default: a few, and fewer if they grow large]
+    #[arg(short = 'n', value_name = "N", value_parser = value_parser!(u64).range(1..), group = "amount")]
+    pub limit: Option<u64>,
+    /// Go on until there are no more answers
+    #[arg(long, group = "amount")]
+    pub all: bool,
+    /// Only the answer with this number, counting from 1
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), group = "amount")]
+    pub only: Option<u64>,
+    /// The query to answer [default: the grammar's first]
+    #[arg(long, value_name = "NAME")]
+    pub query: Option<String>,
+    /// Unify a term with the query, as in --where '[ N 8 ]'. May be repeated
+    #[arg(long = "where", value_name = "TERM")]
+    pub terms: Vec<String>,
+    /// Give up after this long: seconds, or a time such as 500ms or 2m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    pub timeout: Option<Duration>,
+    /// The memory budget, such as 500MiB [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub memory: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct GalleryArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// The folder for 0001.svg, 0002.svg, ... and index.html
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// The pictures' file format
+    #[arg(long, value_enum, default_value = "svg")]
+    pub format: PictureFormat,
+    /// A PNG's longer side, in pixels [default: 1200]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(Picture::MAX_PIXELS)))]
+    pub pixels: Option<u32>,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum PictureFormat {
+    Svg,
+    Png,
+}
+
+#[derive(Args)]
+pub struct SolveArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Print the number of answers: of all, unless -n is given
+    #[arg(long, group = "output", conflicts_with = "only")]
+    pub count: bool,
+    /// Print the value at a path, one answer a line
+    #[arg(long, value_name = "A.B", group = "output")]
+    pub path: Option<String>,
+    /// How to print whole answers [default: avm]
+    #[arg(long, value_enum, group = "output")]
+    pub format: Option<AnswerFormat>,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum AnswerFormat {
+    /// Attribute-value matrices
+    Avm,
+    /// TDL terms
+    Tdl,
+    /// One JSON object a line
+    Json,
+    /// The token sequence, one answer a line
+    Tokens,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// How to report
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: ReportFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct NewArgs {
+    /// The grammars to write [default: all]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// The folder to write into. Existing files are kept
+    #[arg(short, long, value_name = "DIR", default_value = "grammars")]
+    pub output: PathBuf,
+    /// Only list the bundled grammars
+    #[arg(long, conflicts_with = "names")]
+    pub list: bool,
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed
+        .filter(|time| !time.is_zero())
+        .ok_or_else(|| "give a positive time, such as 10, 0.5, 500ms or 2m".to_owned())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let bytes = text.parse::<bytesize::ByteSize>().map_or(0, |size| size.as_u64());
+    let is_possible = (1_000_000..=30 << 30).contains(&bytes);
+    is_possible
+        .then_some(bytes)
+        .ok_or_else(|| "give a size from 1MB to 30GiB with its unit, such as 500MiB".to_owned())
+}

@@ -1,0 +1,33 @@
+//! The grammars that are embedded in the command.
+
+pub struct Bundled {
+    pub file: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! bundle {
+    ($($file:literal),* $(,)?) => {
+        &[$(Bundled { file: $file, text: include_str!(concat!("../../grammars/", $file)) }),*]
+    };
+}
+
+pub const GRAMMARS: &[Bundled] = bundle![
+    "urform.tdl",
+    "starter.tdl",
+    "hilbert.tdl",
+    "plant.tdl",
+    "truchet.tdl",
+    "mondrian.tdl",
+    "sentences.tdl"
+];
+
+impl Bundled {
+    pub fn name(&self) -> &'static str {
+        self.file.split_once('.').map_or(self.file, |(name, _)| name)
+    }
+
+    /// The comment on its first line.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches([';', '#', ' '])
+    }
+}

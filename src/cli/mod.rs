@@ -1,0 +1,29 @@
+//! Arguments, the terminal and files.
+
+mod args;
+mod bundled;
+mod check;
+mod failure;
+mod folder;
+mod gallery;
+mod new;
+mod searching;
+mod sheet;
+mod solve;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::args::Command;
+
+pub fn run() -> ExitCode {
+    let outcome = match args::Cli::parse().command {
+        Command::Gallery(args) => gallery::run(&args),
+        Command::Solve(args) => solve::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::New(args) => new::run(&args),
+    };
+    ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))
+}

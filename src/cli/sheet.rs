@@ -1,0 +1,73 @@
+//! The contact sheet: one page without scripts or links to anything but its pictures.
+
+use std::io::{self, Write};
+
+use super::terminal::counted;
+
+pub struct Heading {
+    pub title: String,
+    pub query: Option<String>,
+    pub doc: Option<String>,
+}
+
+pub struct Entry {
+    pub number: u64,
+    pub file: String,
+    pub checksum: u32,
+    pub shapes: usize,
+    pub size: (f64, f64),
+    /// Makes this picture alone.
+    pub command: String,
+}
+
+fn escaped(text: &str) -> String {
+    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    text.replace(|c: char| c.is_control() && !c.is_whitespace(), "\u{fffd}")
+}
+
+pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::Result<()> {
+    let title = escaped(&heading.title);
+    let query = heading
+        .query
+        .as_ref()
+        .map_or("the query".to_owned(), |name| format!("the query <b>{}</b>", escaped(name)));
+    let doc = heading
+        .doc
+        .as_ref()
+        .map(|doc| format!("<p class=\"doc\">{}</p>\n", escaped(doc.trim())))
+        .unwrap_or_default();
+    // All frames take the pictures' mean proportions, so that rows line up.
+    let ratio = entries.iter().map(|entry| (entry.size.0 / entry.size.1).clamp(0.75, 2.0)).sum::<f64>()
+        / entries.len() as f64;
+    write!(
+        out,
+        "<!DOCTYPE html>\n<!-- Made with urform -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
+         <header>\n<h1>{title}</h1>\n{doc}<p>{} to {query}</p>\n</header>\n<main style=\"--ratio: {ratio:.2}\">\n",
+        include_str!("sheet.css"),
+        counted(entries.len() as u64, "answer"),
+    )?;
+    for Entry { number, file, checksum, shapes, command, .. } in entries {
+        writeln!(
+            out,
+            "<figure><a href=\"{file}\" data-crc=\"{checksum:08x}\"><img src=\"{file}\" alt=\"Picture {number}\" loading=\"lazy\"></a>\
+             <figcaption><b>{number}</b> <span>{}</span> <code>{}</code></figcaption></figure>",
+            counted(*shapes as u64, "shape"),
+            escaped(command),
+        )?;
+    }
+    out.write_all(b"</main>\n</body>\n</html>\n")
+}
+
+/// The pictures that a sheet shows, with their checksums.
+pub fn files(page: &str) -> Vec<(String, u32)> {
+    let file = |line: &str| {
+        let (file, rest) = line.strip_prefix("<figure><a href=\"")?.split_once("\" data-crc=\"")?;
+        let is_picture = file
+            .split_once('.')
+            .is_some_and(|(number, kind)| number.parse::<u64>().is_ok() && ["svg", "png"].contains(&kind));
+        Some((file.to_owned(), u32::from_str_radix(rest.get(..8)?, 16).ok()?)).filter(|_| is_picture)
+    };
+    page.lines().filter_map(file).collect()
+}

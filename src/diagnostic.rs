@@ -1,0 +1,255 @@
+//! Errors and warnings as data, with their places in the source.
+
+use std::fmt;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::syntax::{SourceFile, Sources, Span};
+
+/// A message about a grammar. It prints with the source lines that it speaks of.
+///
+/// ```
+/// let error = urform::Grammar::parse("pets.tdl", "dog := animal.").unwrap_err();
+/// let diagnostic = &error.diagnostics()[0];
+/// assert_eq!(diagnostic.message(), "undefined type `animal`");
+/// assert_eq!(diagnostic.labels()[0].line_and_column(), (1, 8));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    is_error: bool,
+    message: String,
+    labels: Vec<Label>,
+    hints: Vec<String>,
+}
+
+/// A place in a source file, with a remark on it.
+#[derive(Clone)]
+pub struct Label {
+    file: Arc<SourceFile>,
+    range: std::ops::Range<usize>,
+    remark: String,
+}
+
+impl Label {
+    /// The file's name as it was given or included.
+    pub fn file(&self) -> &str {
+        &self.file.name
+    }
+
+    /// Where the place starts. Both count from 1, and columns count characters.
+    pub fn line_and_column(&self) -> (usize, usize) {
+        self.file.line_and_column(self.range.start)
+    }
+
+    /// What is said about this place, which may be nothing.
+    pub fn remark(&self) -> &str {
+        &self.remark
+    }
+}
+
+impl fmt::Debug for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.line_and_column();
+        write!(f, "{}:{line}:{column} {}", self.file(), self.remark)
+    }
+}
+
+impl Diagnostic {
+    /// Whether this is an error rather than a warning.
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The places concerned, the main one first.
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    /// What might help.
+    pub fn hints(&self) -> &[String] {
+        &self.hints
+    }
+
+    /// The text that `Display` gives, with ANSI colours.
+    pub fn to_coloured_string(&self) -> String {
+        self.render(Renderer::styled())
+    }
+
+    fn render(&self, renderer: Renderer) -> String {
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        for (index, labels) in self.labels.chunk_by(|a, b| Arc::ptr_eq(&a.file, &b.file)).enumerate() {
+            let file = &labels[0].file;
+            let annotations = labels.iter().enumerate().map(|(nth, label)| {
+                let kind = if index + nth == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                let remark = Some(label.remark.as_str()).filter(|remark| !remark.is_empty());
+                kind.span(label.range.clone()).label(remark)
+            });
+            group = group.element(Snippet::source(&file.text).path(&file.name).annotations(annotations));
+        }
+        let hints = self.hints.iter().map(|hint| Level::HELP.with_name("hint").message(printable(hint)));
+        renderer.render(&[group.elements(hints)])
+    }
+}
+
+/// Hints quote the grammar, whose control characters must not reach a terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Renderer::plain()))
+    }
+}
+
+/// Why loading, searching or drawing stopped.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The grammar or the query is at fault.
+    Input,
+    /// The memory budget ran out.
+    Memory,
+    /// The time budget ran out.
+    Time,
+}
+
+impl Error {
+    /// What kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// At least one error, and the warnings found on the way.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    pub(crate) fn input(problems: Vec<Problem>, sources: &Sources) -> Self {
+        Self { kind: ErrorKind::Input, diagnostics: locate_all(problems, sources) }
+    }
+}
+
+/// A diagnostic whose places are still spans.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub is_error: bool,
+    message: String,
+    labels: Vec<(Span, String)>,
+    hints: Vec<String>,
+}
+
+impl Problem {
+    pub fn error(message: impl Into<String>) -> Self {
+        Self { is_error: true, message: message.into(), labels: Vec::new(), hints: Vec::new() }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::error(message).into_warning()
+    }
+
+    pub fn into_warning(self) -> Self {
+        Self { is_error: false, ..self }
+    }
+
+    pub fn at(self, span: Span) -> Self {
+        self.label(span, "")
+    }
+
+    pub fn label(mut self, span: Span, remark: impl Into<String>) -> Self {
+        self.labels.push((span, remark.into()));
+        self
+    }
+
+    /// Points at the name of the definition concerned, unless a label is on that line already.
+    pub fn within(self, name: Span, sources: &Sources) -> Self {
+        let line = |span: Span| (span.file, sources.file(span).line_and_column(span.start as usize).0);
+        let is_shown = self.labels.iter().any(|(span, _)| line(*span) == line(name));
+        if is_shown { self } else { self.label(name, "in this definition") }
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hints.push(hint.into());
+        self
+    }
+
+    /// Hints at the known name nearest to a misspelt one, or else gives the general advice.
+    pub fn suggest<'a>(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+        otherwise: impl Into<String>,
+    ) -> Self {
+        match nearest(name, known) {
+            Some(near) => self.hint(format!("did you mean `{near}`?")),
+            None => self.hint(otherwise),
+        }
+    }
+
+    pub fn locate(self, sources: &Sources) -> Diagnostic {
+        let label = |(span, remark): (Span, String)| Label {
+            file: sources.file(span).clone(),
+            range: span.range(),
+            remark,
+        };
+        let labels = self.labels.into_iter().map(label).collect();
+        Diagnostic { is_error: self.is_error, message: self.message, labels, hints: self.hints }
+    }
+
+    pub fn into_error(self, kind: ErrorKind, sources: &Sources) -> Error {
+        Error { kind, diagnostics: vec![self.locate(sources)] }
+    }
+}
+
+/// The problems in source order, each once.
+pub(crate) fn locate_all(mut problems: Vec<Problem>, sources: &Sources) -> Vec<Diagnostic> {
+    problems.sort_by_key(|problem| problem.labels.first().map(|(span, _)| *span));
+    problems.dedup_by(|a, b| a.message == b.message && a.labels == b.labels);
+    problems.into_iter().map(|problem| problem.locate(sources)).collect()
+}
+
+pub(crate) fn any_error(problems: &[Problem]) -> bool {
+    problems.iter().any(|problem| problem.is_error)
+}
+
+/// The known name that a slip of the hand could have turned into `name`.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let reach = (name.chars().count() / 3).min(3);
+    known
+        .into_iter()
+        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= 4 * reach && name.len() < 200)
+        .map(|other| (strsim::osa_distance(name, other), other))
+        .filter(|(distance, _)| *distance <= reach)
+        .min()
+        .map(|(_, other)| other)
+}
+
+/// "`a`, `b` and `c`", cut short when there are many.
+pub(crate) fn listing<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 12;
+    let mut names: Vec<_> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        let more = names.len() - SHOWN + 1;
+        names.truncate(SHOWN - 1);
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -1,0 +1,69 @@
+//! The second level: from an answer to a scene, and from a scene to SVG or PNG.
+//! Nothing here searches.
+
+mod canvas;
+mod fields;
+mod fonts;
+mod outline;
+mod png;
+mod read;
+mod regions;
+mod scene;
+mod style;
+mod svg;
+mod vocabulary;
+
+use std::io::{self, Write};
+
+use self::scene::Scene;
+use crate::{Answer, Error};
+
+/// An answer drawn: plain shapes on a canvas. It does not borrow the answer.
+///
+/// ```
+/// use urform::{Grammar, Picture};
+///
+/// let text = r#":include "urform:draw". flag := *top* & [ DRAW rectangle & [ WIDTH 3, HEIGHT 2 ] ]."#;
+/// let mut search = Grammar::parse("flag.tdl", text)?.query().with("flag").build()?.search();
+/// let picture = Picture::new(&search.next_answer()?.unwrap())?;
+/// let mut png = Vec::new();
+/// picture.write_png(300, &mut png)?;
+/// assert_eq!((picture.shapes(), &png[1..4]), (1, &b"PNG"[..]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Picture {
+    scene: Scene,
+    shapes: usize,
+}
+
+impl Picture {
+    /// The longest side that a PNG can have, in pixels.
+    pub const MAX_PIXELS: u32 = 16_384;
+
+    /// Collects the drawings of an answer's root and tokens, within the budgets of its search.
+    pub fn new(answer: &Answer<'_>) -> Result<Self, Error> {
+        let located = |fields::Stop(kind, problem)| (*problem).into_error(kind, &answer.root.program.sources);
+        read::picture(answer).map_err(located)
+    }
+
+    /// How many shapes the answer drew, before a palette made regions of them.
+    pub fn shapes(&self) -> usize {
+        self.shapes
+    }
+
+    /// The width and height of the SVG, in CSS pixels.
+    pub fn size(&self) -> (f64, f64) {
+        (self.scene.display.width, self.scene.display.height)
+    }
+
+    /// Streams the picture as SVG. The writer needs no buffer.
+    pub fn write_svg(&self, mut out: impl Write) -> io::Result<()> {
+        svg::write(&self.scene, &mut out)
+    }
+
+    /// Writes the picture as a PNG whose longer side has `pixels`, up to [`Picture::MAX_PIXELS`].
+    pub fn write_png(&self, pixels: u32, mut out: impl Write) -> io::Result<()> {
+        png::write(&self.scene, pixels.clamp(1, Self::MAX_PIXELS), &mut out)
+    }
+}

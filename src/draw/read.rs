@@ -1,0 +1,193 @@
+//! Collects an answer's drawings into a scene.
+
+use kurbo::{PathEl, Point, Rect};
+
+use super::fields::{Drawn, Fields, MAX_COORDINATE};
+use super::outline::Outlines;
+use super::scene::{Geometry, Scene, Shape};
+use super::style::Inherited;
+use super::vocabulary::{Field, Kind, Vocabulary};
+use super::{Picture, canvas, regions};
+use crate::answer::{Answer, Value};
+use crate::budget::Allowance;
+use crate::diagnostic::Problem;
+use crate::engine::Addr;
+
+/// A group or list whose items are being drawn.
+struct Open {
+    addr: Addr,
+    /// Its items are those of the pending ones from here on.
+    first_item: usize,
+    inherited: Inherited,
+}
+
+struct Reader<'a> {
+    scene: Scene,
+    /// By shape, if there is a palette to read them.
+    levels: Option<Vec<Option<i64>>>,
+    bounds: Option<Rect>,
+    outlines: Outlines,
+    /// Groups nest as deep as answers do, so these two stand in for recursion.
+    pending: Vec<Value<'a>>,
+    open: Vec<Open>,
+    allowance: Allowance,
+    visited: u64,
+    boxed_bytes: usize,
+}
+
+pub(super) fn picture(answer: &Answer<'_>) -> Drawn<Picture> {
+    let model = &answer.root.program.model;
+    let nothing_to_draw = |hint| {
+        let root = answer.root;
+        let place = Some(root.span())
+            .filter(|&span| root.program.sources.origin(span) == crate::syntax::Origin::User);
+        place
+            .into_iter()
+            .fold(Problem::error("this grammar draws nothing"), Problem::at)
+            .hint(hint)
+            .hint("`urform solve` prints the answers as text")
+    };
+    let vocabulary = Vocabulary::new(model).ok_or_else(|| {
+        nothing_to_draw("add `:include \"urform:draw\".`, and put drawings in a DRAW feature")
+    })?;
+    if model.names.get("DRAW").is_none() {
+        return Err(nothing_to_draw(
+            "give the query's type or its tokens a DRAW feature that holds a drawing",
+        )
+        .into());
+    }
+    let root = Fields::of_owner(answer.root, &vocabulary);
+    let canvas = root.get(Field::Canvas).map(|value| root.of(value));
+    if let Some(other) = canvas.filter(|canvas| canvas.kind() != Some(Kind::Canvas)) {
+        return Err(root.wrong(Field::Canvas, other.node, "a `canvas`"));
+    }
+    let palette = canvas.as_ref().map(regions::Palette::read).transpose()?.flatten();
+    let defaults = canvas.map_or(Ok(Inherited::DEFAULT), |canvas| Inherited::DEFAULT.inside(&canvas))?;
+    let mut reader = Reader {
+        scene: Scene::default(),
+        levels: palette.as_ref().map(|_| Vec::new()),
+        bounds: None,
+        outlines: Outlines::default(),
+        pending: Vec::new(),
+        open: Vec::new(),
+        allowance: answer.allowance,
+        visited: 0,
+        boxed_bytes: 0,
+    };
+    let is_root = |token: &Value<'_>| token.spot == answer.root.spot;
+    let mut has_drawings = false;
+    for owner in std::iter::once(answer.root).chain(answer.tokens().filter(|token| !is_root(token))) {
+        let owner = Fields::of_owner(owner, &vocabulary);
+        has_drawings |= owner.has(Field::Draw);
+        reader.draw(&owner, &defaults)?;
+    }
+    if !has_drawings && model.directives.tokens.is_none() {
+        return Err(nothing_to_draw(
+            "the query's type has no DRAW feature, and no `:tokens` directive says where the tokens are",
+        )
+        .into());
+    }
+
+    let Reader { mut scene, levels, bounds, .. } = reader;
+    let shapes = scene.shapes.len();
+    canvas::frame(&mut scene, canvas.as_ref(), bounds)?;
+    if let (Some(palette), Some(levels), Some(canvas)) = (palette, levels, canvas) {
+        if shapes > 0 && levels.iter().all(Option::is_none) {
+            let problem = canvas.problem("the canvas has a palette, but no shape has a LEVEL".into(), None);
+            return Err(problem
+                .hint("a palette colours regions by the levels of the shapes that cover them")
+                .into());
+        }
+        regions::paint(&mut scene, &levels, &palette, bounds, &answer.allowance)?;
+    }
+    Ok(Picture { scene, shapes })
+}
+
+impl<'a> Reader<'a> {
+    fn draw(&mut self, owner: &Fields<'a>, defaults: &Inherited) -> Drawn<()> {
+        self.pending.extend(owner.get(Field::Draw));
+        while let Some(value) = self.pending.pop() {
+            while self.open.last().is_some_and(|open| open.first_item > self.pending.len()) {
+                self.open.pop();
+            }
+            self.visited += 1;
+            if self.visited.is_multiple_of(1024) {
+                self.check_budgets(owner)?;
+            }
+            let (node, outer) = (owner.of(value), self.open.last().map_or(defaults, |open| &open.inherited));
+            match node.kind() {
+                Some(Kind::Nothing) => {}
+                Some(Kind::Group) => {
+                    let (inherited, items) = (outer.inside(&node)?, node.required(Field::Items)?);
+                    self.enter(&node, items, inherited)?;
+                }
+                None if value.is_unknown() => {}
+                None if value.is_a(value.program.model.types.known.list) => {
+                    self.enter(&node, value, *outer)?
+                }
+                _ => self.shape(owner, &node, outer.inside(&node)?)?,
+            }
+        }
+        self.open.clear();
+        Ok(())
+    }
+
+    fn enter(&mut self, group: &Fields<'a>, items: Value<'a>, inherited: Inherited) -> Drawn<()> {
+        // Brent's method again: a cycle returns to the group at the last power of two.
+        let remembered = self.open.len().checked_ilog2().map(|power| &self.open[(1 << power) - 1]);
+        if remembered.is_some_and(|open| open.addr == group.node.spot.addr)
+            && group.node.spot.cell.is_header()
+        {
+            return Err(group
+                .problem("a group contains itself".into(), None)
+                .hint("a drawing must be finite: a tag has made a cycle")
+                .into());
+        }
+        let first_item = self.pending.len();
+        if !items.push_items(&mut self.pending) {
+            return Err(group.wrong(Field::Items, items, "a list that ends"));
+        }
+        self.pending[first_item..].reverse();
+        self.open.push(Open { addr: group.node.spot.addr, first_item, inherited });
+        Ok(())
+    }
+
+    fn shape(&mut self, owner: &Fields<'a>, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
+        let Some(geometry) = self.outlines.read(node, inherited.transform, &mut self.scene.points)? else {
+            return Err(owner.wrong(Field::Draw, node.node, "a `drawing`, or a list of drawings"));
+        };
+        let style = inherited.style(node);
+        let Some(bounds) = self.scene.bounds(&geometry) else { return Ok(()) };
+        let reach = style.stroke.map_or(0.0, |stroke| stroke.width / 2.0);
+        let bounds = bounds.inflate(reach, reach);
+        let is_near =
+            [bounds.x0, bounds.y0, bounds.x1, bounds.y1].iter().all(|edge| edge.abs() <= MAX_COORDINATE);
+        if !is_near || !inherited.transform.is_finite() {
+            let message = format!("a `{}` lies beyond the limit of 10^15", node.node.type_name());
+            return Err(node.problem(message, None).hint("nested SCALEs multiply").into());
+        }
+        self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
+        self.boxed_bytes += match &geometry {
+            Geometry::Path(path) => size_of::<PathEl>() * (path.elements().len() + 1),
+            Geometry::Text(text) => size_of_val(&**text) + text.content.len(),
+            _ => 0,
+        };
+        if let Some(levels) = &mut self.levels {
+            levels.push(inherited.level);
+        }
+        self.scene.shapes.push(Shape { geometry, style });
+        Ok(())
+    }
+
+    /// Shared groups can make a picture vastly larger than its answer.
+    fn check_budgets(&self, owner: &Fields<'a>) -> Drawn<()> {
+        let scene = size_of_val(&self.scene.shapes[..])
+            + size_of::<Point>() * self.scene.points.len()
+            + self.boxed_bytes;
+        let stacks = size_of_val(&self.pending[..]) + size_of_val(&self.open[..]);
+        self.allowance.check((scene + stacks) as u64, "drawing").map_err(|(kind, problem)| {
+            let hint = format!("the picture had {} shapes by then", self.scene.shapes.len());
+            (kind, problem.label(owner.owner.span(), "while drawing a node of this type").hint(hint)).into()
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! Paints, and the style and transform that a drawing inherits.
+
+use kurbo::Affine;
+
+use super::fields::{Drawn, Fields};
+use super::scene::{Cap, Paint, Stroke, Style};
+use super::vocabulary::{Field, Kind};
+use crate::answer::Value;
+
+/// The outer `None` of a paint is "not said", and the inner one is `"none"`.
+#[derive(Clone, Copy)]
+pub(super) struct Inherited {
+    pub transform: Affine,
+    fill: Option<Option<Paint>>,
+    stroke: Option<Option<Paint>>,
+    stroke_width: f64,
+    cap: Cap,
+    opacity: f64,
+    pub level: Option<i64>,
+}
+
+impl Inherited {
+    pub const DEFAULT: Self = Self {
+        transform: Affine::IDENTITY,
+        fill: None,
+        stroke: None,
+        stroke_width: 1.0,
+        cap: Cap::Round,
+        opacity: 1.0,
+        level: None,
+    };
+
+    /// What holds inside a drawing or a canvas.
+    pub fn inside(&self, node: &Fields<'_>) -> Drawn<Self> {
+        let paint = |field| node.get(field).map(|value| paint(node, field, value)).transpose();
+        let caps = [("round", Cap::Round), ("butt", Cap::Butt), ("square", Cap::Square)];
+        Ok(Self {
+            transform: self.transform * placement(node)?,
+            fill: paint(Field::Fill)?.or(self.fill),
+            stroke: paint(Field::Stroke)?.or(self.stroke),
+            stroke_width: node.length(Field::StrokeWidth)?.unwrap_or(self.stroke_width),
+            cap: node.choice(Field::Cap, &caps)?.unwrap_or(self.cap),
+            opacity: self.opacity
+                * node.number(Field::Opacity)?.map_or(1.0, |opacity| opacity.clamp(0.0, 1.0)),
+            level: node.number(Field::Level)?.map(|level| level as i64).or(self.level),
+        })
+    }
+
+    /// An area is filled black unless it has a stroke. A line is stroked black, and is only
+    /// filled if it says so itself. Text is filled, and only stroked if it says so itself.
+    pub fn style(&self, node: &Fields<'_>) -> Style {
+        let own = |field, paint: Option<Option<Paint>>| paint.flatten().filter(|_| node.get(field).is_some());
+        let (fill, stroke) = match node.kind() {
+            Some(Kind::Line | Kind::Polyline) => {
+                (own(Field::Fill, self.fill), self.stroke.unwrap_or(Some(Paint::BLACK)))
+            }
+            Some(Kind::Text) => (self.fill.unwrap_or(Some(Paint::BLACK)), own(Field::Stroke, self.stroke)),
+            _ => (
+                self.fill.unwrap_or(self.stroke.flatten().is_none().then_some(Paint::BLACK)),
+                self.stroke.flatten(),
+            ),
+        };
+        let faded = |paint: Paint| Paint { alpha: paint.alpha * self.opacity as f32, ..paint };
+        // Text keeps its transform, which scales its stroke.
+        let scale =
+            || if node.kind() == Some(Kind::Text) { 1.0 } else { self.transform.determinant().abs().sqrt() };
+        let stroke = stroke.map(|paint| Stroke {
+            paint: faded(paint),
+            width: self.stroke_width * scale(),
+            cap: self.cap,
+        });
+        Style { fill: fill.map(faded), stroke: stroke.filter(|stroke| stroke.width > 0.0) }
+    }
+}
+
+fn placement(node: &Fields<'_>) -> Drawn<Affine> {
+    let number = |field, default| node.number(field).map(|number| number.unwrap_or(default));
+    let scale = number(Field::Scale, 1.0)?;
+    let (across, down) = (scale * number(Field::ScaleX, 1.0)?, scale * number(Field::ScaleY, 1.0)?);
+    let (sin, cos) = sin_cos(number(Field::Rotate, 0.0)?);
+    Ok(Affine::new([
+        cos * across,
+        sin * across,
+        -sin * down,
+        cos * down,
+        number(Field::X, 0.0)?,
+        number(Field::Y, 0.0)?,
+    ]))
+}
+
+/// Exact for quarter turns, so that what is upright stays so.
+fn sin_cos(degrees: f64) -> (f64, f64) {
+    let quarters = (degrees / 90.0) as i64;
+    if quarters as f64 * 90.0 == degrees {
+        [(0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)][quarters.rem_euclid(4) as usize]
+    } else {
+        libm::sincos((degrees % 360.0).to_radians())
+    }
+}
+
+/// Reads `value`, which `holder` has in `field`, as a paint.
+pub(super) fn paint<'a>(holder: &Fields<'a>, field: Field, value: Value<'a>) -> Drawn<Option<Paint>> {
+    let wrong = || {
+        holder.wrong(
+            field,
+            value,
+            "a colour such as \"teal\" or \"#c0392b\", \"none\", or an `rgb` or `hsl` node",
+        )
+    };
+    let colour = holder.of(value);
+    let channels = match colour.kind() {
+        Some(Kind::Rgb) => [
+            colour.required_number(Field::Red)?,
+            colour.required_number(Field::Green)?,
+            colour.required_number(Field::Blue)?,
+        ],
+        Some(Kind::Hsl) => from_hsl(
+            colour.required_number(Field::Hue)?,
+            colour.required_number(Field::Saturation)?,
+            colour.required_number(Field::Lightness)?,
+        ),
+        // A type without features stands for its name, so `red` is as good as "red".
+        _ => match value
+            .as_str()
+            .or_else(|| value.slots().is_empty().then(|| value.type_name()))
+            .ok_or_else(wrong)?
+        {
+            "none" => return Ok(None),
+            name => {
+                let svgtypes::Color { red, green, blue, alpha } = name.parse().map_err(|_| wrong())?;
+                return Ok(Some(Paint { rgb: [red, green, blue], alpha: f32::from(alpha) / 255.0 }));
+            }
+        },
+    };
+    Ok(Some(Paint { rgb: channels.map(|channel| (channel + 0.5) as u8), alpha: 1.0 }))
+}
+
+/// The conversion of CSS Color 4.
+fn from_hsl(hue: f64, saturation: f64, lightness: f64) -> [f64; 3] {
+    let lightness = lightness.clamp(0.0, 1.0);
+    let reach = saturation.clamp(0.0, 1.0) * lightness.min(1.0 - lightness);
+    [0.0, 8.0, 4.0].map(|offset: f64| {
+        let sector = (offset + hue / 30.0).rem_euclid(12.0);
+        255.0 * (lightness - reach * (sector - 3.0).min(9.0 - sector).clamp(-1.0, 1.0))
+    })
+}

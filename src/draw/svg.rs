@@ -1,0 +1,255 @@
+//! Streams a scene as SVG. Numbers are rounded here and nowhere before.
+
+use std::io::{self, Write};
+
+use kurbo::{PathEl, Point, Rect};
+
+use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text};
+
+/// Coordinates are true to about this many digits of the canvas's longer side.
+const DIGITS: i32 = 7;
+const CHUNK: usize = 1 << 16;
+
+pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
+    let mut svg = Svg::new(scene.canvas);
+    svg.raw("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- Made with urform -->\n");
+    svg.open(scene.display.width, scene.display.height, scene.canvas);
+    if let Background::Painted(paint) = scene.background {
+        svg.shape(scene, &Geometry::Rect(scene.canvas), Some(&Style { fill: Some(paint), stroke: None }));
+    }
+    for run in scene.shapes.chunk_by(|a, b| a.style == b.style) {
+        if let [Shape { geometry, style }] = run {
+            svg.shape(scene, geometry, Some(style));
+        } else {
+            svg.raw("<g");
+            svg.style(&run[0].style);
+            svg.raw(">\n");
+            for shape in run {
+                svg.shape(scene, &shape.geometry, None);
+                svg.spill(out)?;
+            }
+            svg.raw("</g>\n");
+        }
+        svg.spill(out)?;
+    }
+    svg.raw("</svg>\n");
+    out.write_all(&svg.buffer)
+}
+
+/// A document of one text alone, for the rasteriser.
+pub(super) fn text_document(scene: &Scene, shape: &Shape, width: u32, height: u32) -> Vec<u8> {
+    let mut svg = Svg::new(scene.canvas);
+    svg.open(width.into(), height.into(), scene.canvas);
+    svg.shape(scene, &shape.geometry, Some(&shape.style));
+    svg.raw("</svg>");
+    svg.buffer
+}
+
+struct Svg {
+    buffer: Vec<u8>,
+    decimals: usize,
+    /// Ten to the power of `decimals`.
+    unit: f64,
+}
+
+impl Svg {
+    fn new(canvas: Rect) -> Self {
+        let decimals = (DIGITS - 1 - libm::log10(canvas.size().max_side()).floor() as i32).clamp(0, 22);
+        Self { buffer: Vec::new(), decimals: decimals as usize, unit: libm::exp10(decimals.into()) }
+    }
+
+    fn spill(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if self.buffer.len() >= CHUNK {
+            out.write_all(&self.buffer)?;
+            self.buffer.clear();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn raw(&mut self, text: &str) {
+        self.buffer.extend_from_slice(text.as_bytes());
+    }
+
+    fn coordinate(&mut self, value: f64) {
+        let scaled = value * self.unit;
+        if scaled.abs() >= 1e18 {
+            return self.raw(&value.to_string());
+        }
+        let mut rounded = (scaled.abs() + 0.5) as u64;
+        if rounded == 0 {
+            return self.raw("0");
+        }
+        self.raw(if value < 0.0 { "-" } else { "" });
+        let mut decimals = self.decimals;
+        while decimals > 0 && rounded.is_multiple_of(10) {
+            (rounded, decimals) = (rounded / 10, decimals - 1);
+        }
+        let mut digits = itoa::Buffer::new();
+        let digits = digits.format(rounded);
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+        self.raw(if whole.is_empty() { "0" } else { whole });
+        if decimals > 0 {
+            self.raw(".");
+            self.buffer.extend(std::iter::repeat_n(b'0', decimals - fraction.len()));
+            self.raw(fraction);
+        }
+    }
+
+    fn point(&mut self, point: Point) {
+        self.coordinate(point.x);
+        self.raw(",");
+        self.coordinate(point.y);
+    }
+
+    fn points(&mut self, points: &[Point]) {
+        for (at, &point) in points.iter().enumerate() {
+            self.raw(if at == 0 { "" } else { " " });
+            self.point(point);
+        }
+    }
+
+    #[inline]
+    fn attribute(&mut self, name: &str, write: impl FnOnce(&mut Self)) {
+        self.raw(" ");
+        self.raw(name);
+        self.raw("=\"");
+        write(self);
+        self.raw("\"");
+    }
+
+    #[inline]
+    fn coordinates<const N: usize>(&mut self, attributes: [(&str, f64); N]) {
+        for (name, value) in attributes {
+            self.attribute(name, |svg| svg.coordinate(value));
+        }
+    }
+
+    /// A number that is not on the canvas's scale.
+    fn factor(&mut self, value: f64) {
+        self.raw(&(value as f32 + 0.0).to_string());
+    }
+
+    fn open(&mut self, width: f64, height: f64, canvas: Rect) {
+        self.raw("<svg xmlns=\"http://www.w3.org/2000/svg\"");
+        self.attribute("width", |svg| svg.factor(width));
+        self.attribute("height", |svg| svg.factor(height));
+        self.attribute("viewBox", |svg| {
+            for (at, value) in [canvas.x0, canvas.y0, canvas.width(), canvas.height()].into_iter().enumerate()
+            {
+                svg.raw(if at == 0 { "" } else { " " });
+                svg.coordinate(value);
+            }
+        });
+        self.raw(">\n");
+    }
+
+    fn paint(&mut self, name: &str, opacity: &str, paint: Paint) {
+        self.attribute(name, |svg| {
+            svg.raw("#");
+            let digits = paint.rgb.into_iter().flat_map(|channel| [channel >> 4, channel & 15]);
+            svg.buffer.extend(digits.map(|digit| b"0123456789abcdef"[usize::from(digit)]));
+        });
+        if paint.alpha < 1.0 {
+            self.attribute(opacity, |svg| svg.factor((f64::from(paint.alpha) * 1e4).round() / 1e4));
+        }
+    }
+
+    fn style(&mut self, style: &Style) {
+        match style.fill {
+            Some(paint) => self.paint("fill", "fill-opacity", paint),
+            None => self.raw(" fill=\"none\""),
+        }
+        if let Some(stroke) = style.stroke {
+            self.paint("stroke", "stroke-opacity", stroke.paint);
+            self.coordinates([("stroke-width", stroke.width)]);
+            self.raw(match stroke.cap {
+                Cap::Round => " stroke-linecap=\"round\" stroke-linejoin=\"round\"",
+                Cap::Square => " stroke-linecap=\"square\"",
+                Cap::Butt => "",
+            });
+        }
+    }
+
+    fn shape(&mut self, scene: &Scene, geometry: &Geometry, style: Option<&Style>) {
+        match geometry {
+            Geometry::Polyline(run) if run.len() == 2 => {
+                let (from, to) = (scene.points[run.start], scene.points[run.start + 1]);
+                self.raw("<line");
+                self.coordinates([("x1", from.x), ("y1", from.y), ("x2", to.x), ("y2", to.y)]);
+            }
+            Geometry::Polygon(run) | Geometry::Polyline(run) => {
+                self.raw(if matches!(geometry, Geometry::Polygon(_)) { "<polygon" } else { "<polyline" });
+                self.attribute("points", |svg| svg.points(&scene.points[run.clone()]));
+            }
+            Geometry::Rect(rect) => {
+                self.raw("<rect");
+                self.coordinates([
+                    ("x", rect.x0),
+                    ("y", rect.y0),
+                    ("width", rect.width()),
+                    ("height", rect.height()),
+                ]);
+            }
+            Geometry::Circle(circle) => {
+                self.raw("<circle");
+                self.coordinates([("cx", circle.center.x), ("cy", circle.center.y), ("r", circle.radius)]);
+            }
+            Geometry::Path(path) => {
+                self.raw("<path");
+                self.attribute("d", |svg| path.iter().for_each(|element| svg.path_element(element)));
+            }
+            Geometry::Text(text) => self.open_text(text),
+        }
+        if let Some(style) = style {
+            self.style(style);
+        }
+        if let Geometry::Text(text) = geometry {
+            self.raw(">");
+            self.raw(&text.content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"));
+            self.raw("</text>\n");
+        } else {
+            self.raw("/>\n");
+        }
+    }
+
+    fn path_element(&mut self, element: PathEl) {
+        let (command, points): (_, &[Point]) = match element {
+            PathEl::MoveTo(to) => ("M", &[to]),
+            PathEl::LineTo(to) => ("L", &[to]),
+            PathEl::QuadTo(control, to) => ("Q", &[control, to]),
+            PathEl::CurveTo(first, second, to) => ("C", &[first, second, to]),
+            PathEl::ClosePath => ("Z", &[]),
+        };
+        self.raw(command);
+        self.points(points);
+    }
+
+    fn open_text(&mut self, text: &Text) {
+        let [a, b, c, d, x, y] = text.transform.as_coeffs();
+        self.raw("<text");
+        if [a, b, c, d] == [1.0, 0.0, 0.0, 1.0] {
+            self.coordinates([("x", x), ("y", y)]);
+        } else {
+            self.attribute("transform", |svg| {
+                svg.raw("matrix(");
+                for factor in [a, b, c, d] {
+                    svg.factor(factor);
+                    svg.raw(" ");
+                }
+                svg.point(Point::new(x, y));
+                svg.raw(")");
+            });
+        }
+        self.attribute("font-family", |svg| svg.raw(text.font.family()));
+        self.attribute("font-size", |svg| svg.factor(text.size));
+        self.raw(match text.anchor {
+            Anchor::Start => "",
+            Anchor::Middle => " text-anchor=\"middle\"",
+            Anchor::End => " text-anchor=\"end\"",
+        });
+        if text.content.contains("  ") || text.content.trim() != text.content {
+            self.raw(" xml:space=\"preserve\"");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The types and features of `urform:draw`, as one grammar has numbered them.
+
+use crate::grammar::{Meaning, Model, Slot, TypeId};
+use crate::syntax::Origin;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Nothing,
+    Group,
+    Polygon,
+    Polyline,
+    Path,
+    Line,
+    Rectangle,
+    Circle,
+    Text,
+    Rgb,
+    Hsl,
+    Canvas,
+    ByCount,
+    ByRule,
+    Region,
+}
+
+const KINDS: [(&str, Kind); 15] = [
+    ("nothing", Kind::Nothing),
+    ("group", Kind::Group),
+    ("polygon", Kind::Polygon),
+    ("polyline", Kind::Polyline),
+    ("path", Kind::Path),
+    ("line", Kind::Line),
+    ("rectangle", Kind::Rectangle),
+    ("circle", Kind::Circle),
+    ("text", Kind::Text),
+    ("rgb", Kind::Rgb),
+    ("hsl", Kind::Hsl),
+    ("canvas", Kind::Canvas),
+    ("by-count", Kind::ByCount),
+    ("by-rule", Kind::ByRule),
+    ("region", Kind::Region),
+];
+
+/// Declares [`Field`], with the name of each variant's feature.
+macro_rules! fields {
+    ($($variant:ident $name:literal),* $(,)?) => {
+        #[derive(Clone, Copy, Debug)]
+        pub(super) enum Field { $($variant),* }
+
+        const FIELDS: &[&str] = &[$($name),*];
+    };
+}
+
+fields! {
+    Draw "DRAW", Canvas "CANVAS",
+    Fill "FILL", Stroke "STROKE", StrokeWidth "STROKE-WIDTH", Cap "CAP", Opacity "OPACITY", Level "LEVEL",
+    X "X", Y "Y", Rotate "ROTATE", Scale "SCALE", ScaleX "SCALE-X", ScaleY "SCALE-Y",
+    Items "ITEMS", Points "POINTS", Data "DATA", X1 "X1", Y1 "Y1", X2 "X2", Y2 "Y2",
+    Width "WIDTH", Height "HEIGHT", Radius "RADIUS", Text "TEXT", Size "SIZE", Anchor "ANCHOR", Font "FONT",
+    Left "LEFT", Top "TOP", Margin "MARGIN", Background "BACKGROUND", Palette "PALETTE",
+    Colours "COLOURS", Regions "REGIONS", Inside "INSIDE", Outside "OUTSIDE", Paint "PAINT",
+    Red "RED", Green "GREEN", Blue "BLUE", Hue "HUE", Saturation "SATURATION", Lightness "LIGHTNESS",
+}
+
+impl Field {
+    pub fn name(self) -> &'static str {
+        FIELDS[self as usize]
+    }
+}
+
+/// What a type is to level 2, and where it keeps each field.
+pub(super) struct Layout {
+    pub kind: Option<Kind>,
+    pub slots: [Option<Slot>; FIELDS.len()],
+}
+
+/// A layout for each type, worked out when the type is first met.
+pub(super) struct Vocabulary<'a> {
+    model: &'a Model,
+    kinds: Vec<(TypeId, Kind)>,
+    layouts: Vec<std::cell::OnceCell<Box<Layout>>>,
+}
+
+impl<'a> Vocabulary<'a> {
+    /// Nothing, if the grammar does not include the library.
+    pub fn new(model: &'a Model) -> Option<Self> {
+        let find = |(name, kind)| match model.types.lookup(name, Origin::Library)? {
+            Meaning::Type(ty) => Some((ty, kind)),
+            Meaning::Alias(_) => None,
+        };
+        let kinds = KINDS.into_iter().map(find).collect::<Option<_>>()?;
+        Some(Self { model, kinds, layouts: model.types.all().map(|_| std::cell::OnceCell::new()).collect() })
+    }
+
+    #[inline]
+    pub fn layout(&self, ty: TypeId) -> &Layout {
+        self.layouts[ty.index()].get_or_init(|| {
+            let Model { types, features, names, .. } = self.model;
+            Box::new(Layout {
+                kind: self
+                    .kinds
+                    .iter()
+                    .find(|(general, _)| types.subsumes(*general, ty))
+                    .map(|&(_, kind)| kind),
+                slots: std::array::from_fn(|at| features.slot(ty, names.get(FIELDS[at])?)),
+            })
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! The 64-bit cell that everything on the heap is made of.
+
+use crate::grammar::TypeId;
+
+/// An index into the heap.
+pub(crate) type Addr = u32;
+
+/// The low four bits of a cell. Most payloads are the high 32 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub(crate) enum Tag {
+    /// A node of which only the type is known. It lives in the slot itself.
+    Free,
+    /// A number or string with a range or waiting expressions: the address of its record.
+    Watched,
+    /// The header of a node with slots, which the walk has not resolved yet.
+    Node,
+    /// The header of a resolved node.
+    Resolved,
+    /// The address of the cell that stands for this one.
+    Ref,
+    // The rest are constants. They are copied, not shared.
+    /// A leaf type without features.
+    Atom,
+    /// An integer of 60 bits.
+    Int,
+    /// A numerator of 32 bits and a denominator of 28.
+    Ratio,
+    /// The index of any other number.
+    Boxed,
+    /// The index of an interned string.
+    String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell(u64);
+
+impl Cell {
+    /// A slot that nothing has written. It stands for its feature's declared type.
+    pub const UNSET: Self = Self(0);
+
+    #[inline]
+    pub const fn new(tag: Tag, payload: u32) -> Self {
+        Self((payload as u64) << 32 | tag as u64)
+    }
+
+    #[inline]
+    pub const fn typed(tag: Tag, ty: TypeId) -> Self {
+        Self::new(tag, ty.0)
+    }
+
+    #[inline]
+    pub const fn reference(addr: Addr) -> Self {
+        Self::new(Tag::Ref, addr)
+    }
+
+    #[inline]
+    pub fn int(value: i64) -> Option<Self> {
+        ((value << 4) >> 4 == value).then_some(Self((value << 4) as u64 | Tag::Int as u64))
+    }
+
+    /// A fraction in lowest terms, if a cell can hold it.
+    #[inline]
+    pub fn small(numerator: i64, denominator: i64) -> Option<Self> {
+        if denominator == 1 {
+            return Self::int(numerator);
+        }
+        let numerator = i32::try_from(numerator).ok().filter(|_| denominator < 1 << 28)?;
+        Some(Self(Self::new(Tag::Ratio, numerator as u32).0 | (denominator as u64) << 4))
+    }
+
+    #[inline]
+    pub fn tag(self) -> Tag {
+        match self.0 & 15 {
+            0 => Tag::Free,
+            1 => Tag::Watched,
+            2 => Tag::Node,
+            3 => Tag::Resolved,
+            4 => Tag::Ref,
+            5 => Tag::Atom,
+            6 => Tag::Int,
+            7 => Tag::Ratio,
+            8 => Tag::Boxed,
+            _ => Tag::String,
+        }
+    }
+
+    #[inline]
+    pub fn is(self, tag: Tag) -> bool {
+        self.0 & 15 == tag as u64
+    }
+
+    #[inline]
+    pub fn is_header(self) -> bool {
+        self.0 & 14 == Tag::Node as u64
+    }
+
+    #[inline]
+    pub fn is_constant(self) -> bool {
+        self.0 & 15 > Tag::Ref as u64
+    }
+
+    #[inline]
+    pub fn payload(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    pub fn ty(self) -> TypeId {
+        TypeId(self.payload())
+    }
+
+    #[inline]
+    pub fn as_int(self) -> i64 {
+        self.0 as i64 >> 4
+    }
+
+    #[inline]
+    pub fn as_ratio(self) -> (i64, i64) {
+        (self.0 as i64 >> 32, (self.0 as u32 >> 4).into())
+    }
+}

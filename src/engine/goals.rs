@@ -1,0 +1,200 @@
+//! Expressions: evaluating them, and letting them wait.
+//!
+//! A waiting goal is a record on the heap: its number, the next goal that waits on the same
+//! node, and its registers. It waits on one node at a time, so it is woken exactly once.
+
+use super::cell::{Addr, Cell, Tag};
+use super::heap::{Heap, Spot, Watch};
+use super::program::{Goal, GoalKind, Program, Reg};
+use super::unify::{Attempt, Machine, require};
+use crate::number::{Function, Undefined};
+use crate::syntax::ast::{Comparison, Op};
+
+/// A goal that cannot be decided.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fault {
+    pub goal: u32,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Reason {
+    Undefined(Undefined),
+    RegexTooHard,
+    /// The answer is finished, and the node that the goal waits on is still unknown.
+    StillWaits(Addr),
+}
+
+enum Unknown {
+    Waits(Spot),
+    Undefined(Undefined),
+}
+
+impl Machine {
+    /// Runs woken goals until none is left.
+    #[inline]
+    pub fn settle(&mut self, program: &Program) -> Attempt {
+        if self.woken.is_empty() { Ok(()) } else { self.run_woken(program) }
+    }
+
+    fn run_woken(&mut self, program: &Program) -> Attempt {
+        while let Some(record) = self.woken.pop() {
+            let (id, next) = self.heap.waiting(record);
+            self.woken.extend((next != 0).then_some(next));
+            for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + 2..) {
+                self.regs[reg as usize] = self.heap.get(addr);
+            }
+            self.run_goal(program, id)?;
+        }
+        Ok(())
+    }
+
+    pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {
+        let goal = &program.goals[id as usize];
+        let target = self.heap.follow(self.regs[goal.target as usize]);
+        match &goal.kind {
+            GoalKind::Compare(comparison, ops) => match self
+                .small_integer(ops)
+                .map_or_else(|| self.evaluate(ops), Ok)
+            {
+                Ok(value) if *comparison == Comparison::Equal => return self.bind(program, target, value),
+                Ok(value) if target.cell.is_constant() => {
+                    return require(comparison.holds(self.heap.compare(target.cell, value)));
+                }
+                Ok(value) => return self.compare_unknown(program, id, target, *comparison, value),
+                Err(Unknown::Waits(input)) => self.wait(id, goal, input),
+                Err(Unknown::Undefined(reason)) => self.note_fault(id, Reason::Undefined(reason)),
+            },
+            GoalKind::Matches(regex) if target.cell.is(Tag::String) => {
+                match regex.is_match(&*program.string(target.cell).0) {
+                    Ok(matches) => return require(matches),
+                    Err(_) => self.note_fault(id, Reason::RegexTooHard),
+                }
+            }
+            GoalKind::Matches(_) => {
+                require(
+                    !target.cell.is_constant()
+                        && self.heap.type_of(program, target.cell) == program.model.types.known.string,
+                )?;
+                self.wait(id, goal, target);
+            }
+        }
+        Ok(())
+    }
+
+    fn note_fault(&mut self, goal: u32, reason: Reason) {
+        self.fault.get_or_insert(Fault { goal, reason });
+        self.fuel = 0;
+    }
+
+    fn compare_unknown(
+        &mut self,
+        program: &Program,
+        id: u32,
+        target: Spot,
+        comparison: Comparison,
+        value: Cell,
+    ) -> Attempt {
+        let ty = self.heap.watch(target.cell).ty;
+        let value = self.heap.number(value).filter(|_| ty == program.model.types.known.integer);
+        let Some(range) = value.and_then(|value| comparison.integers(&value)) else {
+            self.wait(id, &program.goals[id as usize], target);
+            return Ok(());
+        };
+        let [low, high] = [range.low, range.high]
+            .map(|bound| bound.map_or(Cell::UNSET, |bound| self.heap.store_number(bound)));
+        self.restrict(program, target, Watch { ty, low, high, goals: 0 })
+    }
+
+    fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
+        let watch = self.heap.watch(on.cell);
+        let record = self.heap.push(Cell::new(Tag::Free, id));
+        self.heap.push(Cell::new(Tag::Free, watch.goals));
+        for &reg in &goal.regs {
+            self.heap.push(self.regs[reg as usize]);
+        }
+        self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
+    }
+
+    /// The fast path: short sums and products of known machine integers.
+    #[inline]
+    fn small_integer(&self, ops: &[Op<Reg>]) -> Option<Cell> {
+        let mut below = [0i64; 4];
+        let (mut top, mut depth) = (0i64, 0usize);
+        for op in ops {
+            let operand = match op {
+                Op::Input(reg) => Some(self.heap.follow(self.regs[*reg as usize]).cell)
+                    .filter(|cell| cell.is(Tag::Int))?
+                    .as_int(),
+                Op::Constant(number) => number.to_i64()?,
+                Op::Apply(function) => {
+                    depth -= 1;
+                    let left = *below.get(depth)?;
+                    top = match function {
+                        Function::Add => left.checked_add(top)?,
+                        Function::Subtract => left.checked_sub(top)?,
+                        Function::Multiply => left.checked_mul(top)?,
+                        Function::Modulo if top > 0 => left.rem_euclid(top),
+                        _ => return None,
+                    };
+                    continue;
+                }
+            };
+            *below.get_mut(depth)? = std::mem::replace(&mut top, operand);
+            depth += 1;
+        }
+        Cell::int(top)
+    }
+
+    fn evaluate(&mut self, ops: &[Op<Reg>]) -> Result<Cell, Unknown> {
+        self.operands.clear();
+        for op in ops {
+            let value = match op {
+                Op::Input(reg) => {
+                    let input = self.heap.follow(self.regs[*reg as usize]);
+                    self.heap.number(input.cell).ok_or(Unknown::Waits(input))?
+                }
+                Op::Constant(number) => number.clone(),
+                Op::Apply(function) => {
+                    let first = self.operands.len() - function.arity();
+                    let result = function.apply(&self.operands[first..]).map_err(Unknown::Undefined)?;
+                    self.operands.truncate(first);
+                    if result.parts().is_none() {
+                        // Long numbers take long, so the budgets are looked at sooner.
+                        self.fuel = self.fuel.saturating_sub((result.big_bits() / 16) as u32);
+                    }
+                    result
+                }
+            };
+            self.operands.push(value);
+        }
+        Ok(self.operands.pop().map_or(Cell::UNSET, |value| self.heap.store_number(value)))
+    }
+}
+
+impl Heap {
+    /// A waiting goal's number, and the next record of its chain.
+    fn waiting(&self, record: Addr) -> (u32, Addr) {
+        (self.get(record).payload(), self.get(record + 1).payload())
+    }
+
+    /// The numbers of the goals that wait on a cell.
+    pub(super) fn goals_on(&self, cell: Cell) -> impl Iterator<Item = u32> {
+        let first = if cell.is(Tag::Watched) { self.watch(cell).goals } else { 0 };
+        let entry = |record: Addr| (record != 0).then(|| self.waiting(record));
+        std::iter::successors(entry(first), move |&(_, next)| entry(next)).map(|(id, _)| id)
+    }
+
+    /// The regular expressions that an unknown string must match, as they were written.
+    pub fn patterns_on<'a>(&self, program: &'a Program, cell: Cell) -> Vec<&'a str> {
+        let goals = self
+            .goals_on(cell)
+            .map(|id| &program.goals[id as usize])
+            .filter(|goal| matches!(goal.kind, GoalKind::Matches(_)));
+        let mut patterns: Vec<_> =
+            goals.map(|goal| &program.sources.file(goal.span).text[goal.span.range()]).collect();
+        patterns.sort_unstable();
+        patterns.dedup();
+        patterns
+    }
+}

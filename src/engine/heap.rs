@@ -1,0 +1,223 @@
+//! The heap and its trail.
+
+use super::cell::{Addr, Cell, Tag};
+use crate::grammar::TypeId;
+use crate::number::{Number, Range};
+
+/// A cell that is no reference, and where it is. A constant's address means nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Spot {
+    pub addr: Addr,
+    pub cell: Cell,
+}
+
+impl Spot {
+    /// What to store in order to share this node.
+    #[inline]
+    pub fn value(self) -> Cell {
+        if self.cell.is_constant() { self.cell } else { Cell::reference(self.addr) }
+    }
+}
+
+/// What is known of an unknown number or string. Records never change: a new one replaces the old.
+#[derive(Clone, Copy)]
+pub(crate) struct Watch {
+    pub ty: TypeId,
+    /// Inclusive bounds, or [`Cell::UNSET`].
+    pub low: Cell,
+    pub high: Cell,
+    /// The first waiting goal, or 0.
+    pub goals: Addr,
+}
+
+/// A state that the heap can be rolled back to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    cells: u32,
+    trail: u32,
+    boxed: u32,
+}
+
+#[derive(Clone, Default)]
+#[cfg_attr(test, derive(Debug, PartialEq))]
+pub(crate) struct Heap {
+    cells: Vec<Cell>,
+    /// Old contents of cells below `protected`. Newer cells are dropped whole.
+    trail: Vec<(Addr, Cell)>,
+    protected: Addr,
+    boxed: Vec<Number>,
+    /// The bytes that boxed numbers hold elsewhere.
+    boxed_bytes: u64,
+}
+
+impl Heap {
+    /// Address 0 holds nothing, so that it can end a chain.
+    pub fn new() -> Self {
+        Self { cells: vec![Cell::UNSET], ..Self::default() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> Addr {
+        self.cells.len() as Addr
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.cells[..]) + size_of_val(&self.trail[..]) + size_of_val(&self.boxed[..])) as u64
+            + self.boxed_bytes
+    }
+
+    #[inline]
+    pub fn get(&self, addr: Addr) -> Cell {
+        self.cells[addr as usize]
+    }
+
+    #[inline]
+    pub fn set(&mut self, addr: Addr, cell: Cell) {
+        let old = std::mem::replace(&mut self.cells[addr as usize], cell);
+        if addr < self.protected {
+            self.trail.push((addr, old));
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: Cell) -> Addr {
+        let addr = self.len();
+        self.cells.push(cell);
+        addr
+    }
+
+    /// A node of `size` cells, all of its slots unset.
+    #[inline]
+    pub fn allocate(&mut self, header: Cell, size: u32) -> Addr {
+        let addr = self.len();
+        // A fixed length compiles to a few stores, where a variable one calls `memset`.
+        if size <= 8 {
+            self.cells.extend_from_slice(&[
+                header,
+                Cell::UNSET,
+                Cell::UNSET,
+                Cell::UNSET,
+                Cell::UNSET,
+                Cell::UNSET,
+                Cell::UNSET,
+                Cell::UNSET,
+            ]);
+            self.cells.truncate((addr + size) as usize);
+        } else {
+            self.cells.push(header);
+            self.cells.resize((addr + size) as usize, Cell::UNSET);
+        }
+        addr
+    }
+
+    /// Follows references from an address.
+    #[inline]
+    pub fn load(&self, mut addr: Addr) -> Spot {
+        let mut cell = self.get(addr);
+        while cell.is(Tag::Ref) {
+            addr = cell.payload();
+            cell = self.get(addr);
+        }
+        Spot { addr, cell }
+    }
+
+    /// Follows references from a value.
+    #[inline]
+    pub fn follow(&self, value: Cell) -> Spot {
+        if value.is(Tag::Ref) { self.load(value.payload()) } else { Spot { addr: 0, cell: value } }
+    }
+
+    /// From here on, changes to the cells that exist now can be undone.
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        self.protected = self.len();
+        Mark { cells: self.len(), trail: self.trail.len() as u32, boxed: self.boxed.len() as u32 }
+    }
+
+    #[inline]
+    pub fn roll_back(&mut self, mark: Mark) {
+        for &(addr, old) in self.trail[mark.trail as usize..].iter().rev() {
+            self.cells[addr as usize] = old;
+        }
+        self.trail.truncate(mark.trail as usize);
+        self.cells.truncate(mark.cells as usize);
+        if self.boxed.len() > mark.boxed as usize {
+            self.boxed_bytes -=
+                self.boxed.drain(mark.boxed as usize..).map(|number| extra_bytes(&number)).sum::<u64>();
+        }
+    }
+
+    /// Gives up every mark that is newer than `newest`.
+    #[inline]
+    pub fn release(&mut self, newest: Mark) {
+        self.protected = newest.cells;
+    }
+
+    #[inline]
+    pub fn store_number(&mut self, number: Number) -> Cell {
+        number.parts().and_then(|(n, d)| Cell::small(n, d)).unwrap_or_else(|| {
+            self.boxed_bytes += extra_bytes(&number);
+            self.boxed.push(number);
+            Cell::new(Tag::Boxed, self.boxed.len() as u32 - 1)
+        })
+    }
+
+    #[inline]
+    pub fn number(&self, cell: Cell) -> Option<Number> {
+        match cell.tag() {
+            Tag::Int => Some(Number::from(cell.as_int())),
+            Tag::Ratio => Some(Number::from_parts(cell.as_ratio().0, cell.as_ratio().1)),
+            Tag::Boxed => Some(self.boxed[cell.payload() as usize].clone()),
+            _ => None,
+        }
+    }
+
+    /// Compares two cells that hold numbers.
+    #[inline]
+    pub fn compare(&self, a: Cell, b: Cell) -> std::cmp::Ordering {
+        if a.is(Tag::Int) && b.is(Tag::Int) {
+            a.as_int().cmp(&b.as_int())
+        } else {
+            self.number(a).cmp(&self.number(b))
+        }
+    }
+
+    /// The record of a watched node, or the one that a free node would have.
+    #[inline]
+    pub fn watch(&self, cell: Cell) -> Watch {
+        if cell.is(Tag::Free) {
+            return Watch { ty: cell.ty(), low: Cell::UNSET, high: Cell::UNSET, goals: 0 };
+        }
+        let record = &self.cells[cell.payload() as usize..][..4];
+        Watch { ty: record[0].ty(), low: record[1], high: record[2], goals: record[3].payload() }
+    }
+
+    #[inline]
+    pub fn set_watch(&mut self, addr: Addr, watch: Watch) {
+        let record = self.len();
+        self.cells.extend_from_slice(&[
+            Cell::typed(Tag::Free, watch.ty),
+            watch.low,
+            watch.high,
+            Cell::new(Tag::Free, watch.goals),
+        ]);
+        self.set(addr, Cell::new(Tag::Watched, record));
+    }
+
+    pub fn range(&self, watch: Watch) -> Range {
+        Range { low: self.number(watch.low), high: self.number(watch.high) }
+    }
+}
+
+fn extra_bytes(number: &Number) -> u64 {
+    // The shared allocation and the two digit vectors' overhead.
+    const FIXED: u64 = 128;
+    match number.big_bits() {
+        0 => 0,
+        bits => FIXED + bits / 8,
+    }
+}

@@ -1,0 +1,216 @@
+//! Rules out leaves by looking at the paths that tell them apart, so that a determinate step
+//! leaves no choice point.
+//!
+//! Each type has a decision tree that grows as the search meets new cases. It only ever rules
+//! out leaves that would fail, so its shape cannot change the answers.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::cell::{Addr, Cell, Tag};
+use super::heap::Heap;
+use super::program::{Demand, Program, Route};
+use crate::grammar::TypeId;
+use crate::number::Number;
+
+/// A branch of a tree looks at no more paths than this.
+const MAX_PROBES: usize = 8;
+/// A decision's further cases go to a hash table.
+const LISTED_CASES: usize = 8;
+
+/// A run of [`Index::leaves`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidates {
+    pub start: u32,
+    pub end: u32,
+}
+
+struct Decision {
+    /// Where to look, or nowhere if the candidates are final.
+    route: Route,
+    candidates: Candidates,
+    cases: SmallVec<[(Cell, u32); LISTED_CASES]>,
+    /// The numbers that candidates compare with, ascending. Numbers between two are one case.
+    thresholds: Vec<Number>,
+    parent: Option<u32>,
+}
+
+pub(super) struct Index {
+    pub leaves: Vec<TypeId>,
+    /// By type.
+    all: Vec<Option<Candidates>>,
+    roots: Vec<Option<u32>>,
+    decisions: Vec<Decision>,
+    further_cases: HashMap<(u32, Cell), u32>,
+}
+
+/// The node being resolved.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    program: &'a Program,
+    heap: &'a Heap,
+    addr: Addr,
+    ty: TypeId,
+}
+
+impl Index {
+    pub fn new(program: &Program) -> Self {
+        let types = program.types.len();
+        Self {
+            leaves: Vec::new(),
+            all: vec![None; types],
+            roots: vec![None; types],
+            decisions: Vec::new(),
+            further_cases: HashMap::new(),
+        }
+    }
+
+    /// Every leaf of a type.
+    #[inline]
+    pub fn all(&mut self, program: &Program, ty: TypeId) -> Candidates {
+        self.all[ty.index()].unwrap_or_else(|| {
+            let candidates = self.store(program.model.types.leaves(ty));
+            *self.all[ty.index()].insert(candidates)
+        })
+    }
+
+    /// The leaves that the node with slots at `addr` may still take.
+    #[inline]
+    pub fn candidates(&mut self, program: &Program, heap: &Heap, addr: Addr, ty: TypeId) -> Candidates {
+        let subject = Subject { program, heap, addr, ty };
+        let mut at = self.roots[ty.index()].unwrap_or_else(|| self.add_root(subject));
+        loop {
+            let decision = &self.decisions[at as usize];
+            if decision.route.is_empty() {
+                return decision.candidates;
+            }
+            let cell = subject.probe(&decision.route);
+            let key = key(subject, cell, &decision.thresholds);
+            at = match decision.cases.iter().find(|(case, _)| *case == key) {
+                Some(&(_, next)) => next,
+                None => self.rare_case(subject, at, key, cell),
+            };
+        }
+    }
+
+    fn store(&mut self, leaves: Vec<TypeId>) -> Candidates {
+        let start = self.leaves.len() as u32;
+        self.leaves.extend(leaves);
+        Candidates { start, end: self.leaves.len() as u32 }
+    }
+
+    fn listed(&self, candidates: Candidates) -> &[TypeId] {
+        &self.leaves[candidates.start as usize..candidates.end as usize]
+    }
+
+    #[cold]
+    fn add_root(&mut self, subject: Subject<'_>) -> u32 {
+        let candidates = self.all(subject.program, subject.ty);
+        let root = self.decide(subject, candidates, None);
+        *self.roots[subject.ty.index()].insert(root)
+    }
+
+    #[inline(never)]
+    fn rare_case(&mut self, subject: Subject<'_>, at: u32, key: Cell, cell: Cell) -> u32 {
+        if let Some(&next) = self.further_cases.get(&(at, key)) {
+            return next;
+        }
+        let Decision { route, candidates, .. } = &self.decisions[at as usize];
+        let fits = |leaf: &TypeId| {
+            subject.program.demands[leaf.index()]
+                .iter()
+                .all(|(path, demand)| path != route || subject.meets(cell, demand))
+        };
+        let left: Vec<_> = self.listed(*candidates).iter().copied().filter(fits).collect();
+        let candidates =
+            if left.len() == self.listed(*candidates).len() { *candidates } else { self.store(left) };
+        let next = self.decide(subject, candidates, Some(at));
+        let cases = &mut self.decisions[at as usize].cases;
+        if cases.len() < LISTED_CASES {
+            cases.push((key, next));
+        } else {
+            self.further_cases.insert((at, key), next);
+        }
+        next
+    }
+
+    /// Adds a decision on the path that rules out the most candidates for this very node,
+    /// which is likely to be the path that such nodes have filled in.
+    fn decide(&mut self, subject: Subject<'_>, candidates: Candidates, parent: Option<u32>) -> u32 {
+        let above = std::iter::successors(parent, |&at| self.decisions[at as usize].parent);
+        let probed: Vec<&Route> = above.map(|at| &self.decisions[at as usize].route).collect();
+        let leaves = self.listed(candidates);
+        let mut by_route: BTreeMap<&Route, Vec<&Demand>> = BTreeMap::new();
+        if leaves.len() > 1 && probed.len() < MAX_PROBES {
+            for (route, demand) in leaves.iter().flat_map(|leaf| &subject.program.demands[leaf.index()]) {
+                by_route.entry(route).or_default().push(demand);
+            }
+        }
+        let slots = subject.program.model.features.slots(subject.ty);
+        let best = by_route
+            .into_iter()
+            .filter(|(route, _)| !probed.contains(route) && slots.iter().any(|slot| slot.offset == route[0]))
+            .filter(|(_, demands)| {
+                demands.len() < leaves.len() || demands.iter().any(|demand| demand != &demands[0])
+            })
+            .min_by_key(|(route, demands)| {
+                let cell = subject.probe(route);
+                let ruled_out = demands.iter().filter(|demand| !subject.meets(cell, demand)).count();
+                (std::cmp::Reverse(ruled_out), route.len())
+            });
+        let (route, demands) = best.map(|(route, demands)| (route.clone(), demands)).unwrap_or_default();
+        let mut thresholds: Vec<_> =
+            demands.iter().flat_map(|demand| &demand.bounds).map(|(_, number)| number.clone()).collect();
+        thresholds.sort();
+        thresholds.dedup();
+        self.decisions.push(Decision { route, candidates, cases: SmallVec::new(), thresholds, parent });
+        self.decisions.len() as u32 - 1
+    }
+}
+
+impl Subject<'_> {
+    /// What is at the end of a route, or an unset cell if the route is not built yet.
+    ///
+    /// No feature is checked on the way. If a node's type suits a leaf, the offset holds the
+    /// leaf's feature or nothing; and if it does not, the leaf fails whatever is read.
+    #[inline]
+    fn probe(self, route: &[u32]) -> Cell {
+        let mut spot = self.heap.load(self.addr + route[0]);
+        for offset in &route[1..] {
+            if !spot.cell.is_header() || *offset >= self.program.ty(spot.cell.ty()).size {
+                return Cell::UNSET;
+            }
+            spot = self.heap.load(spot.addr + offset);
+        }
+        spot.cell
+    }
+
+    fn meets(self, cell: Cell, demand: &Demand) -> bool {
+        let ty = self.heap.type_of(self.program, cell);
+        let Some(met) = self.program.model.types.meet(ty, demand.ty) else { return false };
+        match self.heap.number(cell) {
+            Some(number) => {
+                met == ty
+                    && demand.bounds.iter().all(|(comparison, bound)| comparison.holds(number.cmp(bound)))
+            }
+            None if cell.is(Tag::String) => met == ty && demand.string.is_none_or(|string| string == cell),
+            None => true,
+        }
+    }
+}
+
+/// Cells with one key meet the same demands.
+#[inline]
+fn key(subject: Subject<'_>, cell: Cell, thresholds: &[Number]) -> Cell {
+    match cell.tag() {
+        Tag::String => cell,
+        Tag::Int | Tag::Ratio | Tag::Boxed => {
+            let number = subject.heap.number(cell).unwrap_or(Number::from(0));
+            let class = thresholds.binary_search(&number).map_or_else(|between| 2 * between, |at| 2 * at + 1);
+            Cell::new(if number.is_integer() { Tag::Int } else { Tag::Ratio }, class as u32)
+        }
+        _ => Cell::typed(Tag::Free, subject.heap.type_of(subject.program, cell)),
+    }
+}

@@ -1,0 +1,151 @@
+//! A query and the constraints that it can reach, compiled.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::cell::{Addr, Cell};
+use super::heap::Heap;
+use crate::grammar::{Model, TypeId};
+use crate::number::Number;
+use crate::syntax::ast::{Comparison, Op};
+use crate::syntax::{Sources, Span};
+
+/// Registers hold the nodes of the constraint being applied. Register 0 is its root.
+pub(super) type Reg = u32;
+
+/// A slot of the node in a register.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub node: Reg,
+    pub offset: u32,
+}
+
+/// Each instruction reads what exists and builds what does not.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Instr {
+    /// The slot holds a node of the type, with room for its features. `narrows` is false
+    /// where the feature's declared type already guarantees the type.
+    Enter {
+        place: Place,
+        to: Reg,
+        ty: TypeId,
+        narrows: bool,
+    },
+    /// The slot holds a node of the type, whose features do not matter.
+    Load {
+        place: Place,
+        to: Reg,
+        ty: TypeId,
+        narrows: bool,
+    },
+    /// The slot holds a constant, or a list of constants.
+    Constant {
+        place: Place,
+        value: Cell,
+    },
+    /// The slot holds the node in a register.
+    Same {
+        place: Place,
+        reg: Reg,
+    },
+    Range {
+        reg: Reg,
+        low: Cell,
+        high: Cell,
+    },
+    Goal(u32),
+}
+
+/// An expression or a regular expression, which may have to wait.
+pub(super) struct Goal {
+    pub target: Reg,
+    pub kind: GoalKind,
+    /// The registers that a waiting goal must keep.
+    pub regs: Vec<Reg>,
+    pub span: Span,
+}
+
+pub(super) enum GoalKind {
+    Compare(Comparison, Vec<Op<Reg>>),
+    Matches(Arc<fancy_regex::Regex>),
+}
+
+/// One feature for the walk to visit. Step 0 is the end of every walk.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Step {
+    pub offset: u32,
+    pub declared: TypeId,
+    pub next: u32,
+}
+
+/// What resolution does at a node of a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Leave it as it is.
+    Open,
+    /// A leaf without features: nothing.
+    Atom,
+    /// Apply its constraint.
+    Leaf,
+    /// Choose among its leaves.
+    Branch,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TypeCode {
+    pub kind: Kind,
+    pub late: bool,
+    pub size: u32,
+    /// A leaf's instructions, and its first step.
+    pub start: u32,
+    pub end: u32,
+    pub walk: u32,
+}
+
+/// Offsets from a node to one inside it.
+pub(super) type Route = SmallVec<[u32; 6]>;
+
+/// What a leaf demands of one node, for the index to test without applying the constraint.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Demand {
+    pub ty: TypeId,
+    pub string: Option<Cell>,
+    pub bounds: Vec<(Comparison, Number)>,
+}
+
+pub(crate) struct Program {
+    pub model: Arc<Model>,
+    /// The grammar's sources and the query's own.
+    pub sources: Sources,
+    pub(super) types: Vec<TypeCode>,
+    pub(super) code: Vec<Instr>,
+    pub(super) steps: Vec<Step>,
+    pub(super) goals: Vec<Goal>,
+    /// By leaf.
+    pub(super) demands: Vec<Vec<(Route, Demand)>>,
+    /// The query, as a leaf whose only slot is the root.
+    pub(super) query: TypeCode,
+    pub(super) registers: usize,
+    /// Every search starts from this heap, which holds the constant lists and numbers.
+    pub(super) constants: Heap,
+    /// Each string with the place where it was first seen.
+    pub(super) strings: Vec<(Arc<str>, Span)>,
+}
+
+impl Program {
+    #[inline]
+    pub(super) fn ty(&self, ty: TypeId) -> &TypeCode {
+        &self.types[ty.index()]
+    }
+
+    pub fn string(&self, cell: Cell) -> &(Arc<str>, Span) {
+        &self.strings[cell.payload() as usize]
+    }
+
+    /// Whether a node belongs to a constant list. All uses of such a list share its cells, so
+    /// sharing there means nothing.
+    pub fn is_constant(&self, addr: Addr) -> bool {
+        addr < self.constants.len()
+    }
+}

@@ -1,0 +1,160 @@
+//! Says why a search stopped before its end.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use fixedbitset::FixedBitSet;
+
+use super::cell::{Addr, Tag};
+use super::goals::Reason;
+use super::program::{GoalKind, Program};
+use super::resolve::Resolver;
+use crate::diagnostic::{ErrorKind, Problem, listing};
+use crate::grammar::{FeatureName, TypeId};
+use crate::number::{MAX_BITS, Undefined};
+use crate::syntax::Origin;
+
+/// How many of the newest cells are looked at to tell what the search was busy with.
+const RECENT_CELLS: usize = 1 << 16;
+
+impl Resolver {
+    /// The error behind [`Outcome::Fault`](super::Outcome::Fault).
+    pub fn fault(&self, program: &Program) -> Option<(ErrorKind, Problem)> {
+        let fault = self.machine.fault?;
+        let goal = &program.goals[fault.goal as usize];
+        let error = |message: &str, hint: &str| Problem::error(message).at(goal.span).hint(hint);
+        let problem = match fault.reason {
+            Reason::Undefined(Undefined::DivisionByZero) => {
+                error("this expression divides by zero", "rule the case out, as in `#divisor & (!= 0)`")
+            }
+            Reason::Undefined(Undefined::NegativeRoot) => error(
+                "this expression takes the root of a negative number",
+                "rule the case out, as in `#x & (>= 0)`",
+            ),
+            Reason::Undefined(Undefined::FractionalPower) => {
+                error("this expression has an exponent that is no integer", "use `sqrt` for a square root")
+            }
+            Reason::Undefined(Undefined::TooLarge) => {
+                let problem = error(
+                    &format!("a number outgrew the limit of {MAX_BITS} bits"),
+                    "a recursion that multiplies may lack its end",
+                );
+                return Some((ErrorKind::Memory, self.blame_recursion(program, problem)));
+            }
+            Reason::RegexTooHard => error(
+                "this regular expression backtracks too much",
+                "avoid nested repetition next to look-around or back-references",
+            ),
+            Reason::StillWaits(addr) => {
+                let node = self
+                    .path_to(program, addr)
+                    .map_or("a number".to_owned(), |path| format!("the number at {path}"));
+                let what = if matches!(goal.kind, GoalKind::Compare(crate::syntax::ast::Comparison::Equal, _))
+                {
+                    "expression"
+                } else {
+                    "comparison"
+                };
+                Problem::error(format!("this {what} still waits in a finished answer"))
+                    .label(goal.span, format!("{node} is unknown"))
+                    .hint("give that number a value or a finite range such as `0..9`; expressions are not solved backwards")
+            }
+        };
+        Some((ErrorKind::Input, problem))
+    }
+
+    /// Adds the types that the search was busy with to a problem.
+    pub fn blame_recursion(&self, program: &Program, mut problem: Problem) -> Problem {
+        let types = &program.model.types;
+        let busiest = self.busiest(program);
+        if busiest.is_empty() {
+            return problem;
+        }
+        for declared in busiest
+            .iter()
+            .map(|&(ty, _)| types.declared(ty))
+            .filter(|declared| declared.origin == Origin::User)
+        {
+            problem = problem.at(declared.span);
+        }
+        let names = listing(busiest.iter().map(|&(ty, _)| types.name(ty)));
+        let verb = if busiest[0].1 > 1 { "recursing through" } else { "trying alternatives within" };
+        let advice = if types.subsumes(types.known.list, busiest[0].0) {
+            "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
+        } else {
+            "leaves are tried in the order of their definitions: put a case that ends first, or bound the recursion with a counter"
+        };
+        problem.hint(format!("the search was {verb} {names}")).hint(advice)
+    }
+
+    /// The commonest types among the newest resolved nodes and the unfinished ones above them.
+    fn busiest(&self, program: &Program) -> Vec<(TypeId, usize)> {
+        const SHOWN: usize = 5;
+        let (heap, types) = (self.heap(), &program.model.types);
+        let recent =
+            heap.cells()[program.constants.len() as usize..].iter().rev().take(RECENT_CELLS).copied();
+        let mut counts: BTreeMap<TypeId, usize> = BTreeMap::new();
+        for cell in recent.filter(|cell| cell.is(Tag::Resolved) && cell.ty() != TypeId::TOP) {
+            *counts.entry(cell.ty()).or_default() += 1;
+        }
+        let above = std::iter::successors(Some(self.position), |at| {
+            (at.up != 0).then(|| self.frames[at.up as usize])
+        });
+        let older =
+            above.take(RECENT_CELLS / 8).filter(|at| (at.node as usize) + RECENT_CELLS < heap.len() as usize);
+        for ty in older.map(|at| heap.load(at.node).cell.ty()).filter(|&ty| ty != TypeId::TOP) {
+            *counts.entry(ty).or_default() += 1;
+        }
+        let mut busiest: Vec<_> = counts.into_iter().collect();
+        let most = busiest.iter().map(|&(_, count)| count).max().unwrap_or(0);
+        busiest.retain(|&(_, count)| count * 50 >= most && (count > 1 || most == 1));
+        if busiest.iter().any(|&(ty, _)| types.declared(ty).origin == Origin::User) {
+            busiest.retain(|&(ty, _)| types.declared(ty).origin == Origin::User);
+        }
+        // Types that can contain their own kind come first: the others are only carried along.
+        busiest.sort_by_cached_key(|&(ty, count)| (!recurs(program, ty), std::cmp::Reverse(count)));
+        busiest.truncate(SHOWN);
+        busiest
+    }
+
+    /// A shortest path from the root to a node, with its middle left out if it is long.
+    fn path_to(&self, program: &Program, target: Addr) -> Option<String> {
+        let heap = self.heap();
+        let mut seen = FixedBitSet::with_capacity(heap.len() as usize);
+        let mut steps: Vec<(usize, FeatureName)> = vec![(0, FeatureName::FIRST)];
+        let mut queue = VecDeque::from([(self.root(), 0)]);
+        let mut at = loop {
+            let (spot, step) = queue.pop_front()?;
+            if spot.addr == target {
+                break step;
+            }
+            for slot in program.model.features.slots(spot.cell.ty()) {
+                let value = heap.load(spot.addr + slot.offset);
+                if value.addr == target || (value.cell.is_header() && !seen.put(value.addr as usize)) {
+                    steps.push((step, slot.name));
+                    queue.push_back((value, steps.len() - 1));
+                }
+            }
+        };
+        let mut path = Vec::new();
+        while at != 0 {
+            path.push(steps[at].1);
+            at = steps[at].0;
+        }
+        path.reverse();
+        let names = &program.model.names;
+        match path.len() {
+            0 => None,
+            1..=12 => Some(names.path(&path)),
+            length => Some(format!("{}...{}", names.path(&path[..4]), names.path(&path[length - 6..]))),
+        }
+    }
+}
+
+/// Whether a leaf's constraint has another node that can take the same leaf.
+fn recurs(program: &Program, leaf: TypeId) -> bool {
+    let model = &program.model;
+    let can_recur = |ty: TypeId| ty != TypeId::TOP && model.types.subsumes(ty, leaf);
+    model
+        .full_constraint(leaf)
+        .is_some_and(|graph| graph.ids().skip(1).any(|id| can_recur(graph.node(id).ty)))
+}

@@ -1,0 +1,257 @@
+//! Destructive unification on the heap.
+//!
+//! A failed unification leaves the heap half changed. The caller rolls it back.
+
+use super::cell::{Addr, Cell, Tag};
+use super::goals::Fault;
+use super::heap::{Heap, Spot, Watch};
+use super::program::{Kind, Program};
+use crate::grammar::TypeId;
+use crate::number::Number;
+
+/// A branch of the search has failed.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Failed;
+
+pub(super) type Attempt<T = ()> = Result<T, Failed>;
+
+#[inline]
+pub(super) fn require(condition: bool) -> Attempt {
+    if condition { Ok(()) } else { Err(Failed) }
+}
+
+const MEETS: usize = 1 << 10;
+
+/// The heap, and the scratch space of the operations on it.
+pub(super) struct Machine {
+    pub heap: Heap,
+    pub regs: Vec<Cell>,
+    /// Chains of goals whose node has changed.
+    pub woken: Vec<Addr>,
+    /// An expression without a value. It is an error unless the step fails anyway.
+    pub fault: Option<Fault>,
+    /// Steps until the budgets are looked at again.
+    pub fuel: u32,
+    pub operands: Vec<Number>,
+    pairs: Vec<(Addr, Addr)>,
+    /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
+    meets: Box<[(TypeId, TypeId, Option<TypeId>); MEETS]>,
+}
+
+impl Machine {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            heap: program.constants.clone(),
+            regs: vec![Cell::UNSET; program.registers],
+            woken: Vec::new(),
+            fault: None,
+            fuel: 0,
+            operands: Vec::new(),
+            pairs: Vec::new(),
+            meets: Box::new([(TypeId::TOP, TypeId::TOP, Some(TypeId::TOP)); MEETS]),
+        }
+    }
+
+    #[inline]
+    pub fn meet(&mut self, program: &Program, a: TypeId, b: TypeId) -> Attempt<TypeId> {
+        if a == b {
+            return Ok(a);
+        }
+        let entry = &mut self.meets[(a.index() * 41 + b.index()) % MEETS];
+        if (entry.0, entry.1) != (a, b) {
+            *entry = (a, b, uncached_meet(program, a, b));
+        }
+        entry.2.ok_or(Failed)
+    }
+
+    /// A node of which only the type is known.
+    #[inline]
+    pub fn free(program: &Program, ty: TypeId) -> Cell {
+        Cell::typed(if program.ty(ty).kind == Kind::Atom { Tag::Atom } else { Tag::Free }, ty)
+    }
+
+    #[inline]
+    pub fn narrow(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Attempt {
+        let Spot { addr, cell } = spot;
+        match cell.tag() {
+            Tag::Free | Tag::Node | Tag::Resolved => {
+                let met = self.meet(program, cell.ty(), ty)?;
+                if met != cell.ty() {
+                    self.heap.set(
+                        addr,
+                        if cell.is(Tag::Free) {
+                            Self::free(program, met)
+                        } else {
+                            Cell::typed(cell.tag(), met)
+                        },
+                    );
+                }
+                Ok(())
+            }
+            Tag::Watched => {
+                self.restrict(program, spot, Watch { ty, low: Cell::UNSET, high: Cell::UNSET, goals: 0 })
+            }
+            _ => self.admits(program, ty, cell),
+        }
+    }
+
+    /// Whether a constant is of a type.
+    #[inline]
+    fn admits(&mut self, program: &Program, ty: TypeId, constant: Cell) -> Attempt {
+        let own = self.heap.type_of(program, constant);
+        require(self.meet(program, own, ty)? == own)
+    }
+
+    /// Unifies a node with a constant.
+    #[inline]
+    pub fn bind(&mut self, program: &Program, spot: Spot, constant: Cell) -> Attempt {
+        match spot.cell.tag() {
+            Tag::Free => self.admits(program, spot.cell.ty(), constant)?,
+            Tag::Watched => {
+                let watch = self.heap.watch(spot.cell);
+                self.admits(program, watch.ty, constant)?;
+                self.within(constant, watch.low, watch.high)?;
+                self.wake(watch.goals);
+            }
+            Tag::Boxed => {
+                return require(constant.is(Tag::Boxed) && self.heap.compare(spot.cell, constant).is_eq());
+            }
+            _ => return require(spot.cell == constant),
+        }
+        self.heap.set(spot.addr, constant);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn within(&self, number: Cell, low: Cell, high: Cell) -> Attempt {
+        require(low == Cell::UNSET || self.heap.compare(low, number).is_le())?;
+        require(high == Cell::UNSET || self.heap.compare(number, high).is_le())
+    }
+
+    #[inline]
+    fn wake(&mut self, goals: Addr) {
+        if goals != 0 {
+            self.woken.push(goals);
+        }
+    }
+
+    /// Adds a type and a range to an unknown number or string.
+    pub fn restrict(&mut self, program: &Program, spot: Spot, by: Watch) -> Attempt {
+        let old = self.heap.watch(spot.cell);
+        let tighter = |old: Cell, new: Cell, side| {
+            let replaces = new != Cell::UNSET && (old == Cell::UNSET || self.heap.compare(new, old) == side);
+            if replaces { new } else { old }
+        };
+        let (low, high) = (
+            tighter(old.low, by.low, std::cmp::Ordering::Greater),
+            tighter(old.high, by.high, std::cmp::Ordering::Less),
+        );
+        let mut new = Watch { ty: self.meet(program, old.ty, by.ty)?, low, high, ..old };
+        // Only a string matches a regular expression, not a type below `string`.
+        require(program.ty(new.ty).kind == Kind::Open)?;
+        if low != Cell::UNSET && high != Cell::UNSET {
+            let order = self.heap.compare(low, high);
+            require(order.is_le())?;
+            if order.is_eq() {
+                return self.bind(program, spot, low);
+            }
+        }
+        if new.ty != old.ty {
+            // A comparison that waited on a number can now narrow an integer.
+            self.wake(std::mem::take(&mut new.goals));
+        }
+        if (new.ty, new.low, new.high) != (old.ty, old.low, old.high) {
+            self.heap.set_watch(spot.addr, new);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn unify(&mut self, program: &Program, a: Spot, b: Spot) -> Attempt {
+        if a.cell.is_header() && b.cell.is_header() {
+            self.unify_nodes(program, a, b)
+        } else {
+            self.unify_flat(program, a, b)
+        }
+    }
+
+    /// At most one of the two has slots.
+    #[inline]
+    fn unify_flat(&mut self, program: &Program, a: Spot, b: Spot) -> Attempt {
+        if b.cell.is_constant() {
+            return self.bind(program, a, b.cell);
+        } else if a.cell.is_constant() {
+            return self.bind(program, b, a.cell);
+        } else if a.addr == b.addr {
+            return Ok(());
+        }
+        // The one that says less gives way, or else the newer one, which keeps chains short.
+        let (kept, dropped) = if (a.cell.tag(), b.addr) > (b.cell.tag(), a.addr) { (a, b) } else { (b, a) };
+        if dropped.cell.is(Tag::Watched) {
+            require(kept.cell.is(Tag::Watched))?;
+            let watch = self.heap.watch(dropped.cell);
+            self.restrict(program, kept, watch)?;
+            self.wake(watch.goals);
+        } else if dropped.cell != Cell::UNSET {
+            self.narrow(program, kept, dropped.cell.ty())?;
+        }
+        self.heap.set(dropped.addr, Cell::reference(kept.addr));
+        Ok(())
+    }
+
+    fn unify_nodes(&mut self, program: &Program, mut a: Spot, mut b: Spot) -> Attempt {
+        self.pairs.clear();
+        loop {
+            if a.addr != b.addr {
+                self.merge(program, a, b)?;
+            }
+            let Some((left, right)) = self.pairs.pop() else { return Ok(()) };
+            (a, b) = (self.heap.load(left), self.heap.load(right));
+        }
+    }
+
+    /// Merges two nodes with slots. Values that both have slots are left in `pairs`.
+    fn merge(&mut self, program: &Program, a: Spot, b: Spot) -> Attempt {
+        let (kept, dropped) = if a.addr < b.addr { (a, b) } else { (b, a) };
+        let ty = self.meet(program, a.cell.ty(), b.cell.ty())?;
+        let header = Cell::typed(a.cell.tag().max(b.cell.tag()), ty);
+        if header != kept.cell {
+            self.heap.set(kept.addr, header);
+        }
+        // Forwarding first is what ends the recursion on a cycle.
+        self.heap.set(dropped.addr, Cell::reference(kept.addr));
+        for slot in program.model.features.slots(dropped.cell.ty()) {
+            let (left, right) =
+                (self.heap.load(kept.addr + slot.offset), self.heap.load(dropped.addr + slot.offset));
+            if left.cell.is_header() && right.cell.is_header() {
+                self.pairs.push((left.addr, right.addr));
+            } else {
+                self.unify_flat(program, left, right)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Option<TypeId> {
+    program.model.types.meet(a, b)
+}
+
+impl Heap {
+    /// The type of a cell that is no reference.
+    #[inline]
+    pub fn type_of(&self, program: &Program, cell: Cell) -> TypeId {
+        let known = &program.model.types.known;
+        match cell.tag() {
+            Tag::Free | Tag::Node | Tag::Resolved | Tag::Ref | Tag::Atom => cell.ty(),
+            Tag::Watched => self.watch(cell).ty,
+            Tag::Int => known.integer,
+            Tag::Ratio => known.number,
+            Tag::Boxed => {
+                self.number(cell).map_or(known.number, |number| program.model.types.of_number(&number))
+            }
+            Tag::String => known.string,
+        }
+    }
+}

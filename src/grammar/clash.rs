@@ -1,0 +1,51 @@
+//! Puts a clash into words.
+
+use super::features::FeatureNames;
+use super::graph::{Clash, Fact, Graph, Literal};
+use super::types::Types;
+use crate::diagnostic::Problem;
+
+/// A string as TDL writes it.
+pub(crate) fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+impl Fact {
+    pub fn describe(&self, types: &Types) -> String {
+        match self.literal.as_deref() {
+            Some(Literal::Number(number)) => number.to_string(),
+            Some(Literal::Range(range)) => range.to_string(),
+            Some(Literal::String(text)) => quoted(text),
+            None => types.name(self.ty).into_owned(),
+        }
+    }
+}
+
+impl Clash {
+    /// `subject` says whose constraint fails, as in "`verb` contradicts itself".
+    pub fn problem(&self, subject: &str, graph: &Graph, types: &Types, names: &FeatureNames) -> Problem {
+        let path = graph.path_to(self.node);
+        let place = if path.is_empty() { String::new() } else { format!(" at {}", names.path(&path)) };
+        let (old, new) = (self.old.describe(types), self.new.describe(types));
+        if matches!(self.new.literal.as_deref(), Some(Literal::Range(range)) if range.is_empty()) {
+            let problem =
+                Problem::error(format!("{subject}{place}: the range `{new}` is empty")).at(self.new.span);
+            return problem.hint("the lower bound comes first");
+        }
+        let mut sides = [(&self.new, &new), (&self.old, &old)];
+        // The place that the user wrote last is the likelier mistake.
+        sides.sort_by_key(|(fact, _)| std::cmp::Reverse(fact.span));
+        let mut problem = Problem::error(format!(
+            "{subject}{place}: `{}` does not unify with `{}`",
+            sides[0].1, sides[1].1
+        ));
+        for (fact, text) in sides {
+            problem = problem.label(fact.span, format!("this asks for `{text}`"));
+        }
+        problem.hint(if self.old.literal.is_some() || self.new.literal.is_some() {
+            "no value is both: change one of them"
+        } else {
+            "the two types have no common subtype: change one, or define a type that inherits from both"
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! What `:order`, `:late` and `:tokens` say.
+
+use super::features::{FeatureName, FeatureNames, Features, Slot};
+use super::hierarchy::TypeId;
+use super::types::{Meaning, Types};
+use crate::diagnostic::Problem;
+use crate::syntax::ast::{Name, Statement};
+use crate::syntax::{Sources, Span};
+
+/// Where an answer's token sequence starts, and the feature that it follows.
+pub(crate) struct Tokens {
+    pub path: Vec<FeatureName>,
+    pub next: FeatureName,
+    pub span: Span,
+}
+
+pub(crate) struct Directives {
+    /// By declared type: the type whose `:order` it follows.
+    ordered_by: Vec<Option<TypeId>>,
+    orders: Vec<Vec<FeatureName>>,
+    late: Vec<TypeId>,
+    pub tokens: Option<Tokens>,
+}
+
+pub(super) struct Reader<'a> {
+    pub types: &'a Types,
+    pub features: &'a Features,
+    pub names: &'a FeatureNames,
+    pub sources: &'a Sources,
+    pub problems: &'a mut Vec<Problem>,
+}
+
+impl Reader<'_> {
+    pub fn read(mut self, statements: &[Statement]) -> Directives {
+        let count = self.types.downwards().len();
+        let mut directives = Directives {
+            ordered_by: vec![None; count],
+            orders: vec![Vec::new(); count],
+            late: Vec::new(),
+            tokens: None,
+        };
+        for statement in statements {
+            match statement {
+                Statement::Order { ty, features } => {
+                    let Some(ty) = self.ty(ty) else { continue };
+                    directives.ordered_by[ty.index()] = Some(ty);
+                    directives.orders[ty.index()] =
+                        features.iter().filter_map(|feature| self.feature(feature, ty)).collect();
+                }
+                Statement::Late(types) => directives.late.extend(types.iter().filter_map(|ty| self.ty(ty))),
+                Statement::Tokens { path, feature } => {
+                    let span = path.first().unwrap_or(feature).span.to(feature.span);
+                    let path = path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect();
+                    let Some(next) = self.feature(feature, TypeId::TOP) else { continue };
+                    if let Some(earlier) = directives.tokens.replace(Tokens { path, next, span }) {
+                        let problem =
+                            Problem::warning("`:tokens` is given twice").label(span, "this one stands");
+                        self.problems.push(
+                            problem
+                                .label(earlier.span, "this one is dropped")
+                                .hint("a grammar has one token sequence"),
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        for &ty in self.types.downwards() {
+            let inherited =
+                self.types.parents(ty).iter().filter_map(|parent| directives.ordered_by[parent.index()]);
+            let nearest = inherited
+                .reduce(|first, other| if self.types.subsumes(first, other) { other } else { first });
+            directives.ordered_by[ty.index()] = directives.ordered_by[ty.index()].or(nearest);
+        }
+        directives
+    }
+
+    fn ty(&mut self, Name { text, span }: &Name) -> Option<TypeId> {
+        self.problems.push(match self.types.lookup(text, self.sources.origin(*span)) {
+            Some(Meaning::Type(ty)) => return Some(ty),
+            Some(Meaning::Alias(_)) => {
+                Problem::error(format!("`{text}` names numbers or strings, not a type of nodes"))
+                    .at(*span)
+                    .hint("name a type that has the value in a feature")
+            }
+            None => self.types.undefined(text, *span),
+        });
+        None
+    }
+
+    /// A feature that `ty` or one of its subtypes has.
+    fn feature(&mut self, Name { text, span }: &Name, ty: TypeId) -> Option<FeatureName> {
+        let fits = |name: &FeatureName| {
+            self.features.introducers(*name).iter().any(|&owner| self.types.meet(owner, ty).is_some())
+        };
+        let found = self.names.get(text).filter(fits);
+        if found.is_none() {
+            let owner = if ty == TypeId::TOP {
+                "no type".to_owned()
+            } else {
+                format!("no kind of `{}`", self.types.name(ty))
+            };
+            let known = self.names.all().filter(fits).map(|name| self.names.text(name));
+            let problem = Problem::error(format!("{owner} has the feature `{text}`")).at(*span);
+            self.problems.push(problem.suggest(text, known, "name a feature from a type's definition"));
+        }
+        found
+    }
+}
+
+impl Directives {
+    /// A declared type's features in the order that resolution walks them.
+    pub fn walk_order(&self, ty: TypeId, features: &Features) -> Vec<Slot> {
+        let first = self.ordered_by[ty.index()].map_or(&[][..], |owner| &self.orders[owner.index()]);
+        let mut slots = features.slots(ty).to_vec();
+        slots.sort_by_key(|slot| first.iter().position(|&name| name == slot.name).unwrap_or(usize::MAX));
+        slots
+    }
+
+    pub fn is_late(&self, ty: TypeId, types: &Types) -> bool {
+        self.late.iter().any(|&late| types.subsumes(late, ty))
+    }
+}

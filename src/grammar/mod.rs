@@ -1,0 +1,22 @@
+//! From statements to a checked grammar: hierarchy, features and constraints. Nothing here
+//! searches.
+
+mod build;
+mod clash;
+mod closure;
+mod definitions;
+mod directives;
+mod features;
+mod graph;
+mod hierarchy;
+mod infer;
+mod lists;
+mod model;
+mod types;
+
+pub(crate) use clash::quoted;
+pub(crate) use features::{FeatureName, Slot};
+pub(crate) use graph::{Condition, Graph, Literal, NodeId, Test};
+pub(crate) use hierarchy::TypeId;
+pub(crate) use model::{Entry, Model};
+pub(crate) use types::Meaning;

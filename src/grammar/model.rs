@@ -1,0 +1,316 @@
+//! A checked grammar, and the steps that make one from statements.
+
+use super::build::{Context, add_term};
+use super::definitions::{Defined, gather};
+use super::directives::{Directives, Reader};
+use super::features::{FeatureNames, Features};
+use super::graph::{Clash, Graph, Unified};
+use super::hierarchy::TypeId;
+use super::infer::{Inference, Settling};
+use super::types::{Meaning, Types};
+use crate::diagnostic::{Problem, any_error};
+use crate::syntax::ast::{Definition, Statement, Term};
+use crate::syntax::{Origin, Sources, Span};
+
+/// A query or an instance.
+pub(crate) struct Entry {
+    pub name: String,
+    pub span: Span,
+    pub doc: Option<String>,
+    pub graph: Graph,
+    /// Why a query can have no answer, if that shows without a search.
+    pub contradiction: Option<Problem>,
+}
+
+pub(crate) struct Model {
+    pub sources: Sources,
+    pub types: Types,
+    pub names: FeatureNames,
+    pub features: Features,
+    /// By declared type: what its own definition says, without what it inherits.
+    pub constraints: Vec<Graph>,
+    pub directives: Directives,
+    pub queries: Vec<Entry>,
+    pub instances: Vec<Entry>,
+    pub(super) aliases: Vec<Option<Graph>>,
+    /// Letter sets and affixes as written. Nothing interprets them.
+    pub morphology: Vec<String>,
+}
+
+impl Model {
+    /// Returns nothing exactly if it adds an error to `problems`.
+    pub fn new(statements: &[Statement], sources: &Sources, problems: &mut Vec<Problem>) -> Option<Self> {
+        let mut gathered = |select: fn(&Statement) -> Option<&Definition>| {
+            gather(&statements.iter().filter_map(select).collect::<Vec<_>>(), sources, problems)
+        };
+        let defined = gathered(|statement| if let Statement::Type(it) = statement { Some(it) } else { None });
+        let instances =
+            gathered(|statement| if let Statement::Instance(it) = statement { Some(it) } else { None });
+        let queries =
+            gathered(|statement| if let Statement::Query(it) = statement { Some(it) } else { None });
+        let (types, bodies) = Types::new(defined, problems)?;
+
+        let mut names = FeatureNames::new();
+        let aliases = build_aliases(&bodies.aliases, &types, sources, &mut names, problems);
+        let mut context = Context { types: &types, sources, aliases: &aliases, names: &mut names, problems };
+        let mut constraints = vec![Graph::new(TypeId::TOP, Span::default())];
+        let mut clashes = vec![None];
+        for (at, defined) in bodies.types.iter().enumerate() {
+            let (graph, clash) = build(&mut context, defined, TypeId(at as u32 + 1));
+            constraints.push(graph);
+            clashes.push(clash);
+        }
+        let instances: Vec<_> =
+            instances.iter().map(|defined| (defined, build(&mut context, defined, TypeId::TOP))).collect();
+        let queries: Vec<_> =
+            queries.iter().map(|defined| (defined, build(&mut context, defined, TypeId::TOP))).collect();
+
+        let features = Features::new(&types, &constraints, &names);
+        let directives =
+            Reader { types: &types, features: &features, names: &names, sources, problems }.read(statements);
+        let morphology = statements.iter().filter_map(morphology).collect();
+        let (sources, no_entries) = (sources.clone(), Vec::new);
+        let mut model = Self {
+            sources,
+            types,
+            names,
+            features,
+            constraints,
+            directives,
+            queries: no_entries(),
+            instances: no_entries(),
+            aliases,
+            morphology,
+        };
+        model.infer_constraints(clashes, problems);
+        for (defined, (graph, clash)) in instances {
+            let instance = model.entry(defined, graph, clash, "contradicts itself", problems);
+            problems.extend(instance.contradiction.clone());
+            model.instances.push(instance);
+        }
+        for (defined, (graph, clash)) in queries {
+            let query = model.entry(defined, graph, clash, "has no answer", problems);
+            model.queries.push(query);
+        }
+        (!any_error(problems)).then_some(model)
+    }
+
+    pub(super) fn inference(&self) -> Inference<'_> {
+        Inference { types: &self.types, features: &self.features }
+    }
+
+    fn infer_constraints(&mut self, mut clashes: Vec<Option<Box<Clash>>>, problems: &mut Vec<Problem>) {
+        let inference = Inference { types: &self.types, features: &self.features };
+        for (graph, clash) in self.constraints.iter_mut().zip(&mut clashes) {
+            *clash = clash.take().or_else(|| inference.imply(graph).err());
+        }
+        // One definition may settle another's features, so all take turns until none moves.
+        let mut open: Vec<usize> = (0..self.constraints.len()).collect();
+        let mut settling = Settling::Forced;
+        loop {
+            open.retain(|&at| {
+                clashes[at].is_none() && !inference.unsettled(&self.constraints[at]).is_empty()
+            });
+            let mut moved = false;
+            for &at in &open {
+                for (id, ty, edge) in inference.settle(&self.constraints[at], &self.constraints, settling) {
+                    clashes[at] = clashes[at]
+                        .take()
+                        .or(self.constraints[at].narrow(&self.types, id, ty, edge.span).err());
+                    moved = true;
+                }
+            }
+            if !moved && settling == Settling::OwnFirst {
+                break;
+            }
+            settling = if moved { Settling::Forced } else { Settling::OwnFirst };
+        }
+        for &at in &open {
+            problems.extend(inference.complain(&self.constraints[at], &self.constraints, &self.names));
+        }
+
+        self.features.declare_values(&self.constraints);
+        let mut faulty = vec![false; clashes.len()];
+        for ty in self.types.downwards().to_vec() {
+            let mut graph = self.constraints[ty.index()].clone();
+            let own = clashes[ty.index()]
+                .take()
+                .or_else(|| self.inference().declare(&mut graph, &self.constraints).err());
+            self.constraints[ty.index()] = graph.clone();
+            let parents = self.types.parents(ty);
+            faulty[ty.index()] = parents.iter().any(|parent| faulty[parent.index()]);
+            let adds_something = !graph.is_bare() || parents.len() > 1;
+            let clash = own.or_else(|| {
+                (adds_something && !faulty[ty.index()]).then(|| self.inherit(ty, &mut graph).err()).flatten()
+            });
+            if let Some(clash) = clash {
+                let name = self.types.name(ty);
+                let problem = clash.problem(
+                    &format!("the constraint of `{name}` fails"),
+                    &graph,
+                    &self.types,
+                    &self.names,
+                );
+                problems.push(problem.within(self.types.declared(ty).span, &self.sources));
+                faulty[ty.index()] = true;
+            }
+        }
+    }
+
+    /// Replaces `graph` by the constraint of `ty` with all that it inherits.
+    fn inherit(&self, ty: TypeId, graph: &mut Graph) -> Unified {
+        *graph = Graph::new(ty, self.types.declared(ty).span);
+        let ancestors = self.types.ancestors(ty);
+        ancestors.iter().try_for_each(|ancestor| {
+            graph.apply(&self.types, Graph::ROOT, &self.constraints[ancestor.index()])
+        })
+    }
+
+    /// A declared type's constraint with all that it inherits, which loading has checked.
+    pub fn full_constraint(&self, ty: TypeId) -> Option<Graph> {
+        let mut graph = Graph::new(ty, Span::default());
+        self.inherit(ty, &mut graph).ok().map(|()| graph.compacted())
+    }
+
+    fn entry(
+        &self,
+        defined: &Defined<'_>,
+        mut graph: Graph,
+        clash: Option<Box<Clash>>,
+        fails: &str,
+        problems: &mut Vec<Problem>,
+    ) -> Entry {
+        let name = defined.name();
+        let clash = clash.or_else(|| self.infer(&mut graph, &self.names, problems).err());
+        let subject = format!("`{}` {fails}", name.text);
+        let contradiction = clash.map(|clash| clash.problem(&subject, &graph, &self.types, &self.names));
+        Entry {
+            name: name.text.clone(),
+            span: name.span,
+            doc: defined.parts[0].doc.clone(),
+            graph,
+            contradiction,
+        }
+    }
+
+    /// Infers the types in a graph that defines no type.
+    fn infer(&self, graph: &mut Graph, names: &FeatureNames, problems: &mut Vec<Problem>) -> Unified {
+        let inference = self.inference();
+        let implied = inference.imply(graph);
+        while implied.is_ok() && !inference.unsettled(graph).is_empty() {
+            let attempts = [Settling::Forced, Settling::OwnFirst].into_iter();
+            let mut attempts = attempts.map(|settling| inference.settle(graph, &self.constraints, settling));
+            let Some(settled) = attempts.find(|settled| !settled.is_empty()) else {
+                problems.extend(inference.complain(graph, &self.constraints, names));
+                break;
+            };
+            settled
+                .into_iter()
+                .try_for_each(|(id, ty, edge)| graph.narrow(&self.types, id, ty, edge.span))?;
+        }
+        implied.and_then(|()| inference.declare(graph, &self.constraints))
+    }
+
+    /// Unifies terms from outside the grammar with `graph`. Returns why that fails, if it does.
+    pub fn add_terms(
+        &self,
+        graph: &mut Graph,
+        terms: &[Vec<Term>],
+        sources: &Sources,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Problem> {
+        let mut names = self.names.clone();
+        let mut context =
+            Context { types: &self.types, sources, aliases: &self.aliases, names: &mut names, problems };
+        let outcomes: Vec<_> = terms.iter().map(|term| add_term(&mut context, graph, term)).collect();
+        let clash = outcomes
+            .into_iter()
+            .collect::<Unified>()
+            .and_then(|()| self.infer(graph, &names, problems))
+            .err();
+        let problem = clash.map(|clash| clash.problem("the query has no answer", graph, &self.types, &names));
+        *graph = graph.compacted();
+        problem
+    }
+
+    /// The number of types that the user defined.
+    pub fn own_types(&self) -> usize {
+        let declared =
+            self.types.downwards().iter().filter(|&&ty| self.types.declared(ty).origin == Origin::User);
+        declared.count() + self.aliases.len()
+    }
+}
+
+fn build(context: &mut Context<'_>, defined: &Defined<'_>, ty: TypeId) -> (Graph, Option<Box<Clash>>) {
+    let mut graph = Graph::new(ty, defined.name().span);
+    let outcomes: Vec<_> =
+        defined.parts.iter().map(|part| add_term(context, &mut graph, &part.body)).collect();
+    match outcomes.into_iter().collect::<Unified>() {
+        Ok(()) => (graph.compacted(), None),
+        Err(clash) => (graph, Some(clash)),
+    }
+}
+
+/// Builds each alias after those that it inherits from.
+fn build_aliases(
+    defined: &[Defined<'_>],
+    types: &Types,
+    sources: &Sources,
+    names: &mut FeatureNames,
+    problems: &mut Vec<Problem>,
+) -> Vec<Option<Graph>> {
+    let mut aliases: Vec<Option<Graph>> = vec![None; defined.len()];
+    let mut entered = vec![false; defined.len()];
+    let mut stack: Vec<usize> = (0..defined.len()).rev().collect();
+    while let Some(&at) = stack.last() {
+        entered[at] = true;
+        let name = defined[at].name();
+        let unbuilt = defined[at].supertypes().find_map(|parent| match types.lookup(parent, Origin::User) {
+            Some(Meaning::Alias(parent)) if aliases[parent].is_none() => Some(parent),
+            _ => None,
+        });
+        match unbuilt {
+            Some(parent) if !entered[parent] => {
+                stack.push(parent);
+                continue;
+            }
+            Some(_) => problems.push(
+                Problem::error(format!("`{}` is its own supertype", name.text))
+                    .at(name.span)
+                    .hint("the hierarchy must have no cycle"),
+            ),
+            None => {}
+        }
+        stack.pop();
+        if aliases[at].is_some() {
+            continue;
+        }
+        let (mut graph, clash) = build(
+            &mut Context { types, sources, aliases: &aliases, names, problems },
+            &defined[at],
+            TypeId::TOP,
+        );
+        problems.extend(clash.map(|clash| {
+            clash.problem(&format!("the constraint of `{}` fails", name.text), &graph, types, names)
+        }));
+        if let Some(edge) = graph.node(Graph::ROOT).edges.first() {
+            let problem =
+                Problem::error(format!("`{}` names numbers or strings, which have no features", name.text));
+            problems.push(problem.at(edge.span).hint("put the value in a feature of another type"));
+            graph = Graph::new(TypeId::TOP, name.span);
+        }
+        // An alias inherited along two routes would otherwise double its conditions.
+        graph.conditions.sort_by_key(|condition| condition.span);
+        graph.conditions.dedup_by_key(|condition| condition.span);
+        aliases[at] = Some(graph);
+    }
+    aliases
+}
+
+fn morphology(statement: &Statement) -> Option<String> {
+    match statement {
+        Statement::LetterSet(text) => Some(text.clone()),
+        Statement::Type(definition) | Statement::Instance(definition) => definition.affix.clone(),
+        _ => None,
+    }
+}

@@ -1,0 +1,290 @@
+//! What each type name means, and the hierarchy that the definitions make.
+
+use std::ops::Deref;
+
+use hashbrown::HashMap;
+
+use super::closure::MAX_ADDED;
+use super::definitions::Defined;
+use super::hierarchy::{Hierarchy, TypeId, Unordered};
+use super::lists::stand_ins;
+use crate::diagnostic::Problem;
+use crate::number::Number;
+use crate::syntax::ast::TermKind;
+use crate::syntax::{Origin, Span};
+
+/// The sets of descendants grow with the square of this.
+const MAX_TYPES: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    Type(TypeId),
+    /// A name for a kind of number or string, such as `digit := 0..9.` It is no type of the
+    /// hierarchy: its definition is put in wherever it is used.
+    Alias(usize),
+}
+
+pub(crate) struct Declared {
+    pub name: String,
+    pub span: Span,
+    pub origin: Origin,
+}
+
+/// The types that numbers, strings and the list syntax stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Known {
+    pub string: TypeId,
+    pub number: TypeId,
+    pub integer: TypeId,
+    pub list: TypeId,
+    pub null: TypeId,
+    pub cons: TypeId,
+    pub diff_list: TypeId,
+}
+
+/// What names mean to the user, and to the library, which the user's names must not disturb.
+#[derive(Default)]
+struct Scopes {
+    user: HashMap<String, Meaning>,
+    library: HashMap<String, Meaning>,
+}
+
+impl Scopes {
+    fn get(&self, name: &str, from: Origin) -> Option<Meaning> {
+        if from == Origin::User { &self.user } else { &self.library }.get(name).copied()
+    }
+
+    fn undefined(&self, name: &str, span: Span) -> Problem {
+        let problem = Problem::error(format!("undefined type `{name}`")).at(span);
+        if crate::library::defines(name) {
+            return problem.hint("it is a drawing type: add `:include \"urform:draw\".`");
+        }
+        let advice = if name.starts_with(['−', '–']) {
+            "a negative number starts with a plain `-`".to_owned()
+        } else if name.parse::<f64>().is_ok_and(f64::is_finite) {
+            "numbers are written `3`, `-90`, `1/3` or `0.5`".to_owned()
+        } else {
+            format!("define it, as in `{name} := *top*.`")
+        };
+        problem.suggest(name, self.user.keys().map(String::as_str), advice)
+    }
+}
+
+pub(crate) struct Types {
+    hierarchy: Hierarchy,
+    declared: Vec<Declared>,
+    scopes: Scopes,
+    pub known: Known,
+}
+
+impl Deref for Types {
+    type Target = Hierarchy;
+
+    fn deref(&self) -> &Hierarchy {
+        &self.hierarchy
+    }
+}
+
+/// The definitions of the declared types from the second on (the top has none), and of aliases.
+pub(super) struct Bodies<'a> {
+    pub types: Vec<Defined<'a>>,
+    pub aliases: Vec<Defined<'a>>,
+}
+
+impl Types {
+    pub(super) fn new<'a>(
+        mut defined: Vec<Defined<'a>>,
+        problems: &mut Vec<Problem>,
+    ) -> Option<(Self, Bodies<'a>)> {
+        defined.retain(|defined| {
+            let is_top = defined.name().text == "*top*";
+            let problem = || Problem::error("`*top*` cannot be defined").at(defined.name().span);
+            problems.extend(is_top.then(|| problem().hint("it is built in, and above every other type")));
+            !is_top
+        });
+        if let Some(extra) = defined.get(MAX_TYPES) {
+            let problem = Problem::error(format!("too many types: the limit is {MAX_TYPES}"));
+            problems
+                .push(problem.at(extra.name().span).hint("strings can stand for words without being types"));
+            return None;
+        }
+        let (scopes, bodies) = assign_meanings(defined);
+        let top = Declared { name: "*top*".into(), span: Span::default(), origin: Origin::BuiltIn };
+        let declare = |defined: &Defined<'_>| Declared {
+            name: defined.name().text.clone(),
+            span: defined.name().span,
+            origin: defined.origin,
+        };
+        let declared: Vec<_> = std::iter::once(top).chain(bodies.types.iter().map(declare)).collect();
+        let parents =
+            std::iter::once(Vec::new()).chain(bodies.types.iter().map(|defined| parents(defined, &scopes)));
+        let hierarchy = match Hierarchy::new(parents.collect()) {
+            Ok(hierarchy) => hierarchy,
+            Err(Unordered::Cycles(cycles)) => {
+                problems.extend(cycles.iter().map(|cycle| cycle_problem(cycle, &declared)));
+                return None;
+            }
+            Err(Unordered::TooManyBounds) => {
+                let problem = Problem::error(format!(
+                    "the hierarchy needs more than the limit of {MAX_ADDED} greatest lower bounds"
+                ));
+                let most = bodies.types.iter().max_by_key(|defined| defined.supertypes().count())?;
+                problems.push(
+                    problem
+                        .label(most.name().span, "this type has the most supertypes")
+                        .hint("use features for independent distinctions"),
+                );
+                return None;
+            }
+        };
+        let known = |name| match scopes.library.get(name) {
+            Some(Meaning::Type(ty)) => *ty,
+            _ => TypeId::TOP,
+        };
+        let known = Known {
+            string: known("string"),
+            number: known("number"),
+            integer: known("integer"),
+            list: known("list"),
+            null: known("null"),
+            cons: known("cons"),
+            diff_list: known("diff-list"),
+        };
+        Some((Self { hierarchy, declared, scopes, known }, bodies))
+    }
+
+    pub fn lookup(&self, name: &str, from: Origin) -> Option<Meaning> {
+        self.scopes.get(name, from)
+    }
+
+    pub fn undefined(&self, name: &str, span: Span) -> Problem {
+        self.scopes.undefined(name, span)
+    }
+
+    /// A type that is not an added one.
+    pub fn declared(&self, ty: TypeId) -> &Declared {
+        &self.declared[ty.index()]
+    }
+
+    /// A type's name. An added type is named by the types that it is the meet of.
+    pub fn name(&self, ty: TypeId) -> std::borrow::Cow<'_, str> {
+        if !self.is_added(ty) {
+            return self.declared(ty).name.as_str().into();
+        }
+        let bounds: Vec<_> =
+            self.declared_bounds(ty).iter().map(|&bound| self.declared(bound).name.as_str()).collect();
+        bounds.join(" & ").into()
+    }
+
+    /// Whether nodes of this type stay as they are in an answer.
+    pub fn is_open(&self, ty: TypeId) -> bool {
+        [TypeId::TOP, self.known.string, self.known.number, self.known.integer].contains(&ty)
+    }
+
+    pub fn of_number(&self, number: &Number) -> TypeId {
+        if number.is_integer() { self.known.integer } else { self.known.number }
+    }
+}
+
+fn assign_meanings(defined: Vec<Defined<'_>>) -> (Scopes, Bodies<'_>) {
+    let stand_ins = stand_ins(&defined);
+    let is_replaced = |defined: &Defined<'_>| {
+        defined.origin == Origin::BuiltIn && stand_ins.iter().any(|(name, _)| *name == defined.name().text)
+    };
+    let mut is_alias = find_aliases(&defined);
+    stand_ins.iter().for_each(|&(_, at)| is_alias[at] = false);
+
+    let mut bodies = Bodies { types: Vec::new(), aliases: Vec::new() };
+    let mut meanings = Vec::new();
+    for (defined, is_alias) in defined.iter().zip(is_alias) {
+        meanings.push((!is_replaced(defined)).then(|| {
+            let kind = if is_alias { &mut bodies.aliases } else { &mut bodies.types };
+            kind.push(defined.clone());
+            if is_alias { Meaning::Alias(kind.len() - 1) } else { Meaning::Type(TypeId(kind.len() as u32)) }
+        }));
+    }
+    let named = |origin| {
+        let entries = defined.iter().zip(&meanings).filter(move |(defined, _)| defined.origin == origin);
+        entries.filter_map(|(defined, meaning)| Some((defined.name().text.clone(), (*meaning)?)))
+    };
+    let mut scopes = Scopes::default();
+    scopes.library.insert("*top*".into(), Meaning::Type(TypeId::TOP));
+    scopes.library.extend(named(Origin::BuiltIn).chain(named(Origin::Library)));
+    scopes.library.extend(stand_ins.iter().filter_map(|&(name, at)| Some((name.to_owned(), meanings[at]?))));
+    scopes.user = scopes.library.clone();
+    scopes.user.extend(named(Origin::User));
+    (scopes, bodies)
+}
+
+/// A definition is an alias if it is a number or a string, or inherits from one that is.
+fn find_aliases(defined: &[Defined<'_>]) -> Vec<bool> {
+    let mut visible: HashMap<&str, usize> = HashMap::new();
+    for (at, entry) in defined.iter().enumerate() {
+        let winner = visible.entry(&entry.name().text).or_insert(at);
+        if defined[*winner].origin < entry.origin {
+            *winner = at;
+        }
+    }
+    let mut heirs = vec![Vec::new(); defined.len()];
+    let mut found = Vec::new();
+    for (at, entry) in defined.iter().enumerate().filter(|(_, entry)| entry.origin == Origin::User) {
+        for term in entry.terms() {
+            match &term.kind {
+                TermKind::Name(name) => match visible.get(name.as_str()) {
+                    Some(&parent)
+                        if defined[parent].origin == Origin::BuiltIn
+                            && (name == "number" || name == "integer") =>
+                    {
+                        found.push(at)
+                    }
+                    Some(&parent) => heirs[parent].push(at),
+                    None => found.extend(Number::parse(name).map(|_| at)),
+                },
+                TermKind::Number(_)
+                | TermKind::Range(_)
+                | TermKind::Relation(..)
+                | TermKind::String(_)
+                | TermKind::Regex(_) => found.push(at),
+                _ => {}
+            }
+        }
+    }
+    let mut is_alias = vec![false; defined.len()];
+    while let Some(at) = found.pop() {
+        is_alias[at] = true;
+        found.append(&mut heirs[at]);
+    }
+    is_alias
+}
+
+/// Undefined supertypes are left out here, and reported with the rest of the definition.
+fn parents(defined: &Defined<'_>, scopes: &Scopes) -> Vec<TypeId> {
+    let mut parents = Vec::new();
+    for part in &defined.parts {
+        let from = if std::ptr::eq(*part, defined.parts[0]) { defined.origin } else { Origin::User };
+        for term in &part.body {
+            let (name, from) = match &term.kind {
+                TermKind::Name(name) => (name.as_str(), from),
+                TermKind::List(items, _) if !items.is_empty() => ("cons", Origin::Library),
+                TermKind::List(_, crate::syntax::ast::ListEnd::Closed) => ("null", Origin::Library),
+                TermKind::List(..) => ("list", Origin::Library),
+                TermKind::DiffList(_) => ("diff-list", Origin::Library),
+                _ => continue,
+            };
+            match scopes.get(name, from) {
+                Some(Meaning::Type(parent)) if !parents.contains(&parent) => parents.push(parent),
+                _ => {}
+            }
+        }
+    }
+    if parents.is_empty() { vec![TypeId::TOP] } else { parents }
+}
+
+fn cycle_problem(cycle: &[TypeId], declared: &[Declared]) -> Problem {
+    let name = |ty: &TypeId| &declared[ty.index()].name;
+    let mut problem = Problem::error(format!("`{}` is its own supertype", name(&cycle[0])));
+    for (ty, parent) in cycle.iter().zip(cycle.iter().cycle().skip(1)).take(8) {
+        problem = problem.label(declared[ty.index()].span, format!("inherits from `{}`", name(parent)));
+    }
+    problem.hint("the hierarchy must have no cycle; recursion goes through a feature, as in `chain := *top* & [ NEXT chain ].`")
+}

@@ -1,0 +1,47 @@
+//! Typed feature structure grammars, resolved into answers and drawn as pictures.
+//!
+//! A [`Grammar`] gives a [`Query`], whose [`Search`] finds one [`Answer`] at a time. A
+//! [`Picture`] is an answer drawn.
+//!
+//! ```
+//! use urform::{Grammar, Picture};
+//!
+//! let text = r#"
+//!     :include "urform:draw".
+//!     dot := *top* & [ SIZE #r & 1..3, DRAW circle & [ RADIUS #r, FILL "teal" ] ].
+//!     :query main := dot.
+//! "#;
+//! let mut search = Grammar::parse("dots.tdl", text)?.query().build()?.search();
+//! while let Some(answer) = search.next_answer()? {
+//!     let mut svg = Vec::new();
+//!     Picture::new(&answer)?.write_svg(&mut svg)?;
+//!     assert!(String::from_utf8(svg)?.contains("<circle"));
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod answer;
+mod api;
+mod budget;
+mod diagnostic;
+mod draw;
+mod engine;
+mod grammar;
+mod library;
+mod number;
+mod syntax;
+
+pub use answer::{Answer, Format, Value};
+pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Summary};
+pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
+pub use draw::Picture;
+pub use number::Number;
+
+/// Property tests run the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(2011), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,142 @@
+//! The syntax tree of TDL. Lists, paths and expressions are flat, so only brackets nest.
+
+use std::cmp::Ordering;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::Span;
+use crate::number::{Function, Number, Range};
+
+/// A name with its case folded: upper for features, lower for everything else.
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+pub(crate) fn fold_name(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_lowercase() } else { text.to_lowercase().nfc().collect() }
+}
+
+pub(crate) fn fold_feature(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_uppercase() } else { text.to_uppercase().nfc().collect() }
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement {
+    Type(Definition),
+    Instance(Definition),
+    Query(Definition),
+    Order {
+        ty: Name,
+        features: Vec<Name>,
+    },
+    Late(Vec<Name>),
+    Tokens {
+        path: Vec<Name>,
+        feature: Name,
+    },
+    /// A letter set or wild card, as written.
+    LetterSet(String),
+}
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub name: Name,
+    /// Written with `:+`.
+    pub is_addendum: bool,
+    pub body: Conjunction,
+    pub doc: Option<String>,
+    /// A `%prefix` or `%suffix` with its patterns, as written.
+    pub affix: Option<String>,
+}
+
+/// Terms joined by `&`.
+pub(crate) type Conjunction = Vec<Term>;
+
+#[derive(Debug)]
+pub(crate) struct Term {
+    pub kind: TermKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum TermKind {
+    /// A type, or an integer unless the grammar defines that numeral.
+    Name(String),
+    Number(Number),
+    Range(Box<Range>),
+    String(String),
+    Regex(String),
+    Tag(String),
+    Features(Vec<(Vec<Name>, Conjunction)>),
+    List(Vec<Conjunction>, ListEnd),
+    DiffList(Vec<Conjunction>),
+    Relation(Comparison, Vec<Op<Name>>),
+}
+
+#[derive(Debug)]
+pub(crate) enum ListEnd {
+    Closed,
+    Open,
+    Tail(Conjunction),
+}
+
+/// How a node stands to an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl Comparison {
+    pub fn holds(self, node_to_value: Ordering) -> bool {
+        match self {
+            Self::Equal => node_to_value.is_eq(),
+            Self::Unequal => node_to_value.is_ne(),
+            Self::Less => node_to_value.is_lt(),
+            Self::AtMost => node_to_value.is_le(),
+            Self::Greater => node_to_value.is_gt(),
+            Self::AtLeast => node_to_value.is_ge(),
+        }
+    }
+
+    /// The integers that compare so with `value`, for an order comparison.
+    pub fn integers(self, value: &Number) -> Option<Range> {
+        let one = Number::from(1);
+        let (low, high) = match self {
+            Self::Equal | Self::Unequal => return None,
+            Self::Less => (None, Some(value.ceil().sub(&one))),
+            Self::AtMost => (None, Some(value.floor())),
+            Self::Greater => (Some(value.floor().add(&one)), None),
+            Self::AtLeast => (Some(value.ceil()), None),
+        };
+        Some(Range { low, high })
+    }
+}
+
+/// One step of an expression in postfix order. An input is a tag at first, then a node of a
+/// constraint, and at last a register.
+#[derive(Clone, Debug)]
+pub(crate) enum Op<Input> {
+    Input(Input),
+    Constant(Number),
+    Apply(Function),
+}
+
+impl Term {
+    /// The terms directly inside this one.
+    pub fn parts(&self) -> impl Iterator<Item = &Term> {
+        let (pairs, items, tail): (&[_], &[_], _) = match &self.kind {
+            TermKind::Features(pairs) => (pairs, &[], None),
+            TermKind::List(items, ListEnd::Tail(tail)) => (&[], items, Some(tail)),
+            TermKind::List(items, _) | TermKind::DiffList(items) => (&[], items, None),
+            _ => (&[], &[], None),
+        };
+        pairs.iter().map(|(_, value)| value).chain(items).chain(tail).flatten()
+    }
+}

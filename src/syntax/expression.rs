@@ -1,0 +1,131 @@
+//! Expressions in round brackets, read into postfix order.
+
+use super::ast::{Comparison, Name, Op, TermKind, fold_name};
+use super::lexer::{Kind, Token};
+use super::parser::{Parsed, Parser};
+use crate::diagnostic::{Problem, listing};
+use crate::number::{Function, Number};
+
+const SPACING: &str = "names may hold `-`, `+` and `*`, so operators stand between spaces: `(#n - 1)`";
+
+/// Binary operators, the loosest level first.
+const LEVELS: [&[(&str, Function)]; 2] = [
+    &[("+", Function::Add), ("-", Function::Subtract)],
+    &[("*", Function::Multiply), ("/", Function::Divide), ("mod", Function::Modulo)],
+];
+
+impl Parser<'_> {
+    /// What follows `(` in a term.
+    pub(super) fn relation(&mut self, open: Token) -> Parsed<TermKind> {
+        let mut comparison = Comparison::Equal;
+        if let Kind::Compare(written) = self.peek().kind {
+            self.advance();
+            comparison = written;
+        }
+        let mut ops = Vec::new();
+        self.binary(0, &mut ops)?;
+        self.close_round(open)?;
+        Ok(TermKind::Relation(comparison, ops))
+    }
+
+    fn close_round(&mut self, open: Token) -> Parsed<()> {
+        if self.at_term() && !self.at_statement() {
+            return self.unexpected("an operator or `)`", SPACING);
+        }
+        if matches!(self.peek().kind, Kind::OpenList | Kind::CloseList) && starts_operand(self.ahead(1).kind)
+        {
+            return self
+                .unexpected("an operator or `)`", "a comparison is about the node it stands at: `X (> #y)`");
+        }
+        self.close(open, Kind::CloseRound, ")")
+    }
+
+    fn binary(&mut self, level: usize, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
+        let Some(operators) = LEVELS.get(level) else { return self.signed(ops) };
+        self.binary(level + 1, ops)?;
+        while let Some(&(_, function)) =
+            operators.iter().find(|(sign, _)| sign.eq_ignore_ascii_case(self.text(self.peek())))
+        {
+            self.advance();
+            self.binary(level + 1, ops)?;
+            ops.push(Op::Apply(function));
+        }
+        if self.peek().kind == Kind::OpenList {
+            return self
+                .unexpected("an operator or `)`", "a comparison is about the node it stands at: `X (< #y)`");
+        }
+        Ok(())
+    }
+
+    fn signed(&mut self, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
+        let mut negative = false;
+        while self.text(self.peek()) == "-" {
+            self.advance();
+            negative = !negative;
+        }
+        self.operand(ops)?;
+        if negative {
+            ops.push(Op::Apply(Function::Negate));
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
+        if !starts_operand(self.peek().kind) {
+            return self.unexpected(
+                "a number, a `#tag` or a function",
+                "an expression looks like `(#x + 2 * abs(#y))`",
+            );
+        }
+        let token = self.advance();
+        let text = self.text(token);
+        match token.kind {
+            Kind::Tag => ops.push(Op::Input(Name { text: fold_name(&text[1..]), span: token.span })),
+            Kind::OpenRound => {
+                self.nested(|parser| parser.binary(0, ops))?;
+                self.close_round(token)?;
+            }
+            Kind::Name if Number::parse(text).is_none() => self.call(token, ops)?,
+            _ => ops.push(Op::Constant(self.number(token)?)),
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, token: Token, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
+        let written = fold_name(self.text(token));
+        let name = written.strip_prefix('-').unwrap_or(&written);
+        let Some(&(_, function)) = Function::NAMED.iter().find(|(known, _)| *known == name) else {
+            let names = Function::NAMED.map(|(name, _)| name);
+            let advice = if name.contains(['+', '-', '*']) {
+                SPACING.to_owned()
+            } else {
+                format!("a node is named by a `#tag`, and the functions are {}", listing(names))
+            };
+            let problem =
+                Problem::error(format!("`{written}` is neither a number nor a function")).at(token.span);
+            return self.fail(problem.suggest(name, names, advice));
+        };
+        let usage = format!("write `{name}({})`", ["#a", "#a, #b"][function.arity() - 1]);
+        let open = self.expect(Kind::OpenRound, "`(`", &usage)?;
+        let mut count = 0;
+        while count == 0 || self.eat(Kind::Comma).is_some() {
+            self.nested(|parser| parser.binary(0, ops))?;
+            count += 1;
+        }
+        self.close_round(open)?;
+        let folds = matches!(function, Function::Min | Function::Max | Function::Noise);
+        if count < function.arity() || (count > function.arity() && !folds) {
+            let problem = Problem::error(format!("wrong number of arguments for `{name}`"));
+            return self.fail(problem.at(token.span.to(self.previous().span)).hint(usage));
+        }
+        ops.extend((function.arity()..=count).map(|_| Op::Apply(function)));
+        if name.len() < written.len() {
+            ops.push(Op::Apply(Function::Negate));
+        }
+        Ok(())
+    }
+}
+
+fn starts_operand(kind: Kind) -> bool {
+    matches!(kind, Kind::Name | Kind::Fraction | Kind::Tag | Kind::OpenRound)
+}

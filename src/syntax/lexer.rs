@@ -1,0 +1,246 @@
+//! From TDL text to tokens.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
+use nom::character::complete::{char, digit1, one_of, satisfy};
+use nom::combinator::{not, opt, recognize, value};
+use nom::{IResult, Parser};
+
+use super::Span;
+use super::ast::Comparison;
+use crate::diagnostic::Problem;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A name, an integer or an arithmetic operator: `1-list`, `1` and `+` can all name types.
+    Name,
+    /// A number with a point or a slash.
+    Fraction,
+    Range,
+    Tag,
+    String,
+    /// `'symbol`, the old way to write a string.
+    Symbol,
+    Docstring,
+    Regex,
+    Keyword,
+    LetterSet,
+    Affix,
+    Define,
+    Add,
+    And,
+    Comma,
+    Dot,
+    Ellipsis,
+    Slash,
+    OpenBracket,
+    CloseBracket,
+    OpenList,
+    CloseList,
+    OpenDiffList,
+    CloseDiffList,
+    OpenRound,
+    CloseRound,
+    Compare(Comparison),
+    /// Text that the lexer has reported already.
+    Invalid,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+const CURLY_QUOTES: &str = "“”„‘’«»";
+
+fn is_space(c: char) -> bool {
+    // Zero-width spaces, stray byte order marks and DOS's end mark come with pasted text.
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
+}
+
+fn is_name_char(c: char) -> bool {
+    match c {
+        'a'..='z' | 'A'..='Z' | '0'..='9' | '-' | '_' => true,
+        _ => {
+            !is_space(c)
+                && !c.is_control()
+                && !"!\"#$%&'(),./:;<=>[]^|".contains(c)
+                && !CURLY_QUOTES.contains(c)
+        }
+    }
+}
+
+fn name(input: &str) -> IResult<&str, &str> {
+    take_while1(is_name_char).parse(input)
+}
+
+fn integer(input: &str) -> IResult<&str, &str> {
+    recognize((opt(char('-')), digit1)).parse(input)
+}
+
+fn word(input: &str) -> IResult<&str, Kind> {
+    let ends = || not(satisfy(is_name_char));
+    alt((
+        value(Kind::Range, (integer, tag(".."), opt(integer), ends())),
+        value(Kind::Range, (tag(".."), integer, ends())),
+        value(Kind::Fraction, (integer, one_of("./"), digit1, ends())),
+        value(Kind::Name, name),
+        value(Kind::Tag, (char('#'), name)),
+        value(Kind::Symbol, (char('\''), name)),
+    ))
+    .parse(input)
+}
+
+fn punctuation(input: &str) -> IResult<&str, Kind> {
+    alt((
+        value(Kind::Define, alt((tag(":="), tag(":<")))),
+        value(Kind::Add, tag(":+")),
+        value(Kind::Keyword, (char(':'), name)),
+        value(Kind::Ellipsis, tag("...")),
+        value(Kind::OpenDiffList, tag("<!")),
+        value(Kind::CloseDiffList, tag("!>")),
+        value(Kind::Dot, char('.')),
+        value(Kind::And, char('&')),
+        value(Kind::Comma, char(',')),
+        value(Kind::Slash, char('/')),
+        value(Kind::OpenBracket, char('[')),
+        value(Kind::CloseBracket, char(']')),
+        value(Kind::OpenList, char('<')),
+        value(Kind::CloseList, char('>')),
+        value(Kind::OpenRound, char('(')),
+        value(Kind::CloseRound, char(')')),
+    ))
+    .parse(input)
+}
+
+/// Only looked for after `(`, where `<` opens no list.
+fn comparison(input: &str) -> IResult<&str, Kind> {
+    alt((
+        value(Comparison::AtMost, alt((tag("<="), tag("≤")))),
+        value(Comparison::AtLeast, alt((tag(">="), tag("≥")))),
+        value(Comparison::Unequal, alt((tag("!="), tag("≠")))),
+        value(Comparison::Less, char('<')),
+        value(Comparison::Greater, char('>')),
+    ))
+    .map(Kind::Compare)
+    .parse(input)
+}
+
+/// The length of `text` up to and including the first unescaped `close` after `open` bytes.
+fn delimited_length(text: &str, open: usize, close: &str) -> Option<usize> {
+    let mut chars = text[open..].char_indices();
+    while let Some((at, c)) = chars.next() {
+        if c == '\\' {
+            chars.next();
+        } else if text[open + at..].starts_with(close) {
+            return Some(open + at + close.len());
+        }
+    }
+    None
+}
+
+/// `%(letter-set (!v aeiou))`, or `%suffix (* s) (!s !ses)` with all its patterns.
+fn morphology(text: &str) -> Option<(Kind, usize)> {
+    let next_open = |from: usize| {
+        let rest = text[from..].trim_start();
+        rest.starts_with('(').then(|| text.len() - rest.len())
+    };
+    if next_open(1).is_some() {
+        let inner = delimited_length(text, 1, ")")?;
+        return Some((Kind::LetterSet, delimited_length(text, inner, ")")?));
+    }
+    let (_, keyword) = name(&text[1..]).ok()?;
+    if !["prefix", "suffix"].iter().any(|known| keyword.eq_ignore_ascii_case(known)) {
+        return None;
+    }
+    let mut length = 1 + keyword.len();
+    while let Some(open) = next_open(length) {
+        length = delimited_length(text, open, ")")?;
+    }
+    Some((Kind::Affix, length))
+}
+
+/// Text that is no token: its length, what is wrong, and a hint.
+struct Stray(usize, String, &'static str);
+
+fn token(text: &str, first: char, after_round: bool) -> Result<(Kind, usize), Stray> {
+    let enclosed = |kind, open: usize, close: &str, what: &str, hint| {
+        let stray = || Stray(open, format!("this {what} never ends"), hint);
+        delimited_length(text, open, close).map(|length| (kind, length)).ok_or_else(stray)
+    };
+    match first {
+        '"' if text.starts_with("\"\"\"") => enclosed(Kind::Docstring, 3, "\"\"\"", "docstring", "close it with `\"\"\"`"),
+        '"' => enclosed(Kind::String, 1, "\"", "string", "close it with `\"`, and write a quote inside it as `\\\"`"),
+        '^' => enclosed(Kind::Regex, 1, "$", "regular expression", "close it with `$`; a power is written `pow(#x, 2)`"),
+        '%' => morphology(text).ok_or_else(|| {
+            let hint = "`%` starts `%prefix`, `%suffix` or a letter set; comments start with `;`, and a remainder is `mod`";
+            Stray(1, "unexpected `%`".into(), hint)
+        }),
+        _ => {
+            let compared = if after_round { comparison(text).ok() } else { None };
+            let found = compared.or_else(|| alt((word, punctuation)).parse(text).ok());
+            found.map(|(rest, kind)| (kind, text.len() - rest.len())).ok_or_else(|| stray(first))
+        }
+    }
+}
+
+fn stray(c: char) -> Stray {
+    let hint = match c {
+        _ if CURLY_QUOTES.contains(c) => {
+            return Stray(
+                c.len_utf8(),
+                format!("typographic quote `{c}`"),
+                "strings stand between straight quotes: \"dog\"",
+            );
+        }
+        '#' => "a tag has a name, as in `#x`; comments start with `;`",
+        '=' | ':' => "a definition is written `name := supertype & [ FEATURE value ].`",
+        '|' => "there is no disjunction: give a type one subtype for each alternative",
+        _ if c.is_control() => "this does not look like a text file",
+        _ => "this character can only stand in a string or a comment",
+    };
+    Stray(c.len_utf8(), format!("unexpected `{}`", c.escape_debug()), hint)
+}
+
+/// The tokens of a file, ending with [`Kind::End`].
+pub(super) fn tokenize(file: u32, text: &str, problems: &mut Vec<Problem>) -> Vec<Token> {
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut rest = text;
+    loop {
+        rest = rest.trim_start_matches(is_space);
+        let start = (text.len() - rest.len()) as u32;
+        let span = |length: usize| Span { file, start, end: start + length as u32 };
+        let line = |rest: &str| rest.find('\n').unwrap_or(rest.len());
+        let Some(first) = rest.chars().next() else { break };
+        let found = if first == ';' {
+            rest = &rest[line(rest)..];
+            continue;
+        } else if let Some(comment) = rest.strip_prefix("#|") {
+            if let Some((_, after)) = comment.split_once("|#") {
+                rest = after;
+                continue;
+            }
+            problems.push(Problem::error("this comment never ends").at(span(2)).hint("close it with `|#`"));
+            (Kind::Invalid, rest.len())
+        } else {
+            let after_round = tokens.last().is_some_and(|token| token.kind == Kind::OpenRound);
+            token(rest, first, after_round).unwrap_or_else(|Stray(length, message, hint)| {
+                problems.push(Problem::error(message).at(span(length)).hint(hint));
+                (Kind::Invalid, line(rest))
+            })
+        };
+        tokens.push(Token { kind: found.0, span: span(found.1) });
+        rest = &rest[found.1..];
+    }
+    let end = tokens.last().map_or(Span { file, start: 0, end: 0 }, |token| token.span.after());
+    tokens.push(Token { kind: Kind::End, span: end });
+    tokens
+}
+
+/// The text between a token's delimiters, with each backslash taken off what it escapes.
+pub(super) fn unquote(token: &str, delimiter: usize) -> String {
+    let mut chars = token[delimiter..token.len() - delimiter].chars();
+    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
+}

@@ -1,0 +1,172 @@
+//! Reads a grammar's files, following includes and environments, into one list of statements.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+
+use super::ast::Statement;
+use super::decode::{decode, encoding_named};
+use super::parser::{Environment, Item, parse_file};
+use super::{Origin, Sources, Span};
+use crate::diagnostic::{Problem, listing};
+use crate::library;
+
+const MAX_INCLUDE_DEPTH: usize = 64;
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+#[derive(Default)]
+pub(crate) struct Loader {
+    pub sources: Sources,
+    pub statements: Vec<Statement>,
+    pub problems: Vec<Problem>,
+    encoding: Option<&'static Encoding>,
+    /// The files being read, outermost first, and all that were read.
+    open: Vec<PathBuf>,
+    seen: Vec<PathBuf>,
+    environments: Vec<(Environment, Span)>,
+}
+
+impl Loader {
+    /// A loader that has read the built-in types.
+    pub fn new(encoding: Option<&str>) -> Self {
+        let mut loader = Self { encoding: encoding.and_then(encoding_named), ..Self::default() };
+        if let (Some(label), None) = (encoding, loader.encoding) {
+            let hint = "try `utf-8`, `utf-16le`, `latin1`, `euc-jp` or `shift_jis`";
+            loader.problems.push(Problem::error(format!("unknown encoding `{label}`")).hint(hint));
+        }
+        loader.text(Path::new("urform:built-in"), library::BUILT_IN, Origin::BuiltIn);
+        loader
+    }
+
+    /// Reads the file at `path`, unless it was read before. `include` is where it was asked for.
+    pub fn file(&mut self, path: &Path, include: Option<Span>) {
+        let placed = |problem: Problem| include.into_iter().fold(problem, Problem::at);
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if self.open.contains(&identity) {
+            let problem =
+                Problem::error(format!("include cycle: `{}` is already being read", path.display()));
+            return self.problems.push(placed(problem).hint("move what both files need into a third"));
+        } else if self.open.len() == MAX_INCLUDE_DEPTH {
+            let problem =
+                Problem::error(format!("includes nest too deep: the limit is {MAX_INCLUDE_DEPTH} files"));
+            return self.problems.push(placed(problem).hint("include the files from one place"));
+        } else if self.seen.contains(&identity) {
+            return;
+        }
+        match read(path) {
+            Ok(bytes) => {
+                self.seen.push(identity.clone());
+                self.open.push(identity);
+                self.bytes(path, &bytes);
+                self.open.pop();
+            }
+            Err(error) => self.problems.push(placed(unreadable(path, &error, include.is_some()))),
+        }
+    }
+
+    fn bytes(&mut self, path: &Path, bytes: &[u8]) {
+        let decoded = decode(bytes, self.encoding);
+        if decoded.guessed || decoded.damaged {
+            let name = decoded.encoding.name();
+            let (file, source) = self.sources.add(&path.display().to_string(), &decoded.text, Origin::User);
+            let odd = |&(_, c): &(usize, char)| if decoded.damaged { c == '\u{fffd}' } else { !c.is_ascii() };
+            let (at, c) = source.text.char_indices().find(odd).unwrap_or((0, '\0'));
+            let span =
+                Span { file, start: at as u32, end: (at + c.len_utf8()).min(source.text.len()) as u32 };
+            let problem = if decoded.damaged {
+                Problem::error(format!("these bytes are not text in the encoding {name}"))
+            } else {
+                Problem::warning(format!("the file is not UTF-8, and was read as {name}"))
+            };
+            let hint = "save it as UTF-8, or name its encoding with `--encoding` or a `coding:` comment on the first line";
+            self.problems.push(problem.at(span).hint(hint));
+        }
+        if !decoded.damaged {
+            self.text(path, &decoded.text, Origin::User);
+        }
+    }
+
+    /// Reads `text` as if it were the file at `path`.
+    pub fn text(&mut self, path: &Path, text: &str, origin: Origin) {
+        let (file, source) = self.sources.add(&path.display().to_string(), text, origin);
+        let outer = self.environments.len();
+        for item in parse_file(file, &source.text, &mut self.problems) {
+            match item {
+                Item::Definition(definition) => self.statements.push(match self.environments.last() {
+                    Some((Environment::Instance, _)) if origin == Origin::User => {
+                        Statement::Instance(definition)
+                    }
+                    _ => Statement::Type(definition),
+                }),
+                Item::Statement(statement) => self.statements.push(statement),
+                Item::Begin(environment, span) => self.environments.push((environment, span)),
+                Item::End(environment, span) => {
+                    let begun = (self.environments.len() > outer).then(|| self.environments.pop()).flatten();
+                    if begun.is_none_or(|(open, _)| open != environment) {
+                        let problem = Problem::error("this `:end` matches no `:begin`").at(span);
+                        self.problems.push(
+                            problem.hint(
+                                "an environment ends in the file where it began, with the same keyword",
+                            ),
+                        );
+                    }
+                }
+                Item::Include(name, span) => self.include(path, &name, span),
+            }
+        }
+        for (_, span) in self.environments.split_off(outer) {
+            let problem = Problem::error("this environment never ends").at(span);
+            self.problems.push(problem.hint("close it with `:end :type.` or `:end :instance.`"));
+        }
+    }
+
+    fn include(&mut self, from: &Path, name: &str, span: Span) {
+        if name.starts_with(library::PREFIX) {
+            let Some((_, text)) = library::FILES.iter().find(|(known, _)| *known == name) else {
+                let hint = format!(
+                    "the standard library has {}",
+                    listing(library::FILES.iter().map(|(name, _)| name))
+                );
+                return self
+                    .problems
+                    .push(Problem::error(format!("no library is called `{name}`")).at(span).hint(hint));
+            };
+            if !self.seen.iter().any(|seen| seen == Path::new(name)) {
+                self.seen.push(name.into());
+                self.text(Path::new(name), text, Origin::Library);
+            }
+            return;
+        }
+        let folder = from.parent().unwrap_or(Path::new(""));
+        let (exact, completed) = (folder.join(name), folder.join(format!("{name}.tdl")));
+        let is_exact = name.ends_with(".tdl") || (exact.is_file() && !completed.is_file());
+        self.file(if is_exact { &exact } else { &completed }, Some(span));
+    }
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+fn unreadable(path: &Path, error: &io::Error, included: bool) -> Problem {
+    let problem = Problem::error(format!("cannot read `{}`: {error}", path.display()));
+    if error.kind() != io::ErrorKind::NotFound {
+        return problem;
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let siblings: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let advice = if included {
+        "an include is looked for beside the file that names it; the drawing library is `\"urform:draw\"`"
+    } else {
+        "`urform new` writes the bundled grammars into `grammars/`"
+    };
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    problem.suggest(&name, siblings.iter().map(String::as_str), advice)
+}

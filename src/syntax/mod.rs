@@ -1,0 +1,14 @@
+//! From bytes to syntax trees with spans. Nothing here knows what a type means.
+
+pub(crate) mod ast;
+mod decode;
+mod expression;
+mod lexer;
+mod loader;
+mod parser;
+mod source;
+mod term;
+
+pub(crate) use loader::Loader;
+pub(crate) use parser::parse_term;
+pub(crate) use source::{Origin, SourceFile, Sources, Span};

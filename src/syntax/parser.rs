@@ -1,0 +1,305 @@
+//! The statements of a TDL file, and recovery after a faulty one.
+
+use super::ast::{Conjunction, Definition, Name, Statement, fold_feature, fold_name};
+use super::lexer::{Kind, Token, tokenize, unquote};
+use super::{Origin, Sources, Span};
+use crate::diagnostic::{Problem, any_error};
+
+/// Brackets of all kinds may nest this deep, which keeps recursion over syntax trees safe.
+const MAX_NESTING: usize = 256;
+
+const KEYWORDS: [&str; 7] = [":begin", ":end", ":include", ":query", ":order", ":late", ":tokens"];
+
+/// What a file holds. Environments and includes are the loader's business.
+pub(super) enum Item {
+    Definition(Definition),
+    Statement(Statement),
+    Begin(Environment, Span),
+    End(Environment, Span),
+    Include(String, Span),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Environment {
+    Type,
+    Instance,
+}
+
+/// The problem has been recorded, and the statement is given up.
+pub(super) struct Reported;
+
+pub(super) type Parsed<T> = Result<T, Reported>;
+
+pub(super) struct Parser<'a> {
+    text: &'a str,
+    tokens: Vec<Token>,
+    next: usize,
+    depth: usize,
+    problems: &'a mut Vec<Problem>,
+}
+
+pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> Vec<Item> {
+    let mut parser = Parser::new(file, text, problems);
+    let mut items = Vec::new();
+    while parser.peek().kind != Kind::End {
+        let start = parser.next;
+        match parser.item() {
+            Ok(item) => items.push(item),
+            Err(Reported) => parser.recover(start),
+        }
+    }
+    items
+}
+
+/// Reads a term that stands alone, such as one from the command line.
+pub(crate) fn parse_term(name: &str, text: &str, sources: &mut Sources) -> Result<Conjunction, Vec<Problem>> {
+    let (file, source) = sources.add(name, text, Origin::User);
+    let mut problems = Vec::new();
+    let mut parser = Parser::new(file, &source.text, &mut problems);
+    let term = parser.conjunction().and_then(|term| {
+        parser.eat(Kind::Dot);
+        let hint = "features stand in square brackets, as in `[ N 8 ]`, and terms are joined by `&`";
+        parser.expect(Kind::End, "the end of the term", hint).map(|_| term)
+    });
+    term.ok().filter(|_| !any_error(&problems)).ok_or(problems)
+}
+
+impl<'a> Parser<'a> {
+    fn new(file: u32, text: &'a str, problems: &'a mut Vec<Problem>) -> Self {
+        Self { text, tokens: tokenize(file, text, problems), next: 0, depth: 0, problems }
+    }
+
+    pub fn peek(&self) -> Token {
+        self.ahead(0)
+    }
+
+    pub fn ahead(&self, distance: usize) -> Token {
+        self.tokens[(self.next + distance).min(self.tokens.len() - 1)]
+    }
+
+    pub fn previous(&self) -> Token {
+        self.tokens[self.next.saturating_sub(1)]
+    }
+
+    pub fn advance(&mut self) -> Token {
+        let token = self.peek();
+        self.next = (self.next + 1).min(self.tokens.len() - 1);
+        token
+    }
+
+    pub fn eat(&mut self, kind: Kind) -> Option<Token> {
+        (self.peek().kind == kind).then(|| self.advance())
+    }
+
+    pub fn text(&self, token: Token) -> &'a str {
+        &self.text[token.span.range()]
+    }
+
+    pub fn fail<T>(&mut self, problem: Problem) -> Parsed<T> {
+        if self.peek().kind != Kind::Invalid {
+            self.problems.push(problem);
+        }
+        Err(Reported)
+    }
+
+    pub fn unexpected<T>(&mut self, wanted: &str, hint: &str) -> Parsed<T> {
+        let token = self.peek();
+        let found = match token.kind {
+            Kind::End => "the end of the text".to_owned(),
+            Kind::String => "a string".to_owned(),
+            Kind::Docstring => "a docstring".to_owned(),
+            _ => format!("`{}`", self.text(token).chars().take(40).collect::<String>()),
+        };
+        self.fail(Problem::error(format!("expected {wanted}, found {found}")).at(token.span).hint(hint))
+    }
+
+    pub fn expect(&mut self, kind: Kind, wanted: &str, hint: &str) -> Parsed<Token> {
+        self.eat(kind).map_or_else(|| self.unexpected(wanted, hint), Ok)
+    }
+
+    /// Reports something left out, at the place where it belongs.
+    pub fn missing<T>(&mut self, what: &str, hint: &str) -> Parsed<T> {
+        let previous = self.previous();
+        let mut problem = Problem::error(format!("missing {what}")).at(previous.span.after()).hint(hint);
+        if previous.kind == Kind::String && self.text(previous).contains('\n') {
+            let start = Span { end: previous.span.start + 1, ..previous.span };
+            problem = Problem::error("this string runs over the end of its line")
+                .at(start)
+                .hint("close it with `\"`");
+        }
+        self.fail(problem)
+    }
+
+    /// Runs `inside` one bracket deeper.
+    pub fn nested<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == MAX_NESTING {
+            let problem = Problem::error(format!("nesting is too deep: the limit is {MAX_NESTING} brackets"));
+            self.problems.push(
+                problem
+                    .at(self.previous().span)
+                    .hint("name an inner part as a type, or write a path such as `A.B.C`"),
+            );
+            return Err(Reported);
+        }
+        self.depth += 1;
+        let result = inside(self);
+        self.depth -= 1;
+        result
+    }
+
+    pub fn at_statement(&self) -> bool {
+        match self.peek().kind {
+            Kind::End | Kind::LetterSet | Kind::Keyword => true,
+            Kind::Name => matches!(self.ahead(1).kind, Kind::Define | Kind::Add),
+            _ => false,
+        }
+    }
+
+    fn recover(&mut self, start: usize) {
+        if self.next == start {
+            self.advance();
+        }
+        let inside = |parser: &Self| {
+            let keyword = fold_name(parser.text(parser.peek()));
+            parser.peek().kind == Kind::Keyword && !KEYWORDS.contains(&keyword.as_str())
+        };
+        while !self.at_statement() || inside(self) {
+            self.advance();
+        }
+    }
+
+    fn item(&mut self) -> Parsed<Item> {
+        let token = self.peek();
+        match token.kind {
+            Kind::Keyword => self.directive(),
+            Kind::LetterSet => {
+                self.advance();
+                Ok(Item::Statement(Statement::LetterSet(self.text(token).to_owned())))
+            }
+            _ => self.definition().map(Item::Definition),
+        }
+    }
+
+    fn directive(&mut self) -> Parsed<Item> {
+        let token = self.advance();
+        let item = match fold_name(self.text(token)).as_str() {
+            ":begin" => Item::Begin(self.environment()?, token.span),
+            ":end" => Item::End(self.environment()?, token.span),
+            ":include" => {
+                let file =
+                    self.expect(Kind::String, "a file name in quotes", "write `:include \"file\".`")?;
+                Item::Include(unquote(self.text(file), 1), file.span)
+            }
+            ":query" => return Ok(Item::Statement(Statement::Query(self.definition()?))),
+            ":order" => {
+                let hint = "write `:order type FEATURE FEATURE.`";
+                let ty = self.name(fold_name, "a type", hint)?;
+                Item::Statement(Statement::Order {
+                    ty,
+                    features: self.names(fold_feature, "a feature", hint)?,
+                })
+            }
+            ":late" => Item::Statement(Statement::Late(self.names(
+                fold_name,
+                "a type",
+                "write `:late type type.`",
+            )?)),
+            ":tokens" => Item::Statement(self.tokens_directive()?),
+            other => {
+                let known = format!("the directives are {}", crate::diagnostic::listing(KEYWORDS));
+                let problem = Problem::error(format!("unknown directive `{other}`")).at(token.span);
+                return self.fail(problem.suggest(other, KEYWORDS, known));
+            }
+        };
+        self.final_dot()?;
+        Ok(item)
+    }
+
+    /// With one name alone, the sequence starts at the root.
+    fn tokens_directive(&mut self) -> Parsed<Statement> {
+        let hint = "write `:tokens PATH FEATURE.`";
+        let mut path = vec![self.name(fold_feature, "a path", hint)?];
+        // A dot with a space after it ends the statement.
+        while self.peek().kind == Kind::Dot
+            && self.ahead(1).kind == Kind::Name
+            && self.peek().span.end == self.ahead(1).span.start
+        {
+            self.advance();
+            path.push(self.name(fold_feature, "a feature", hint)?);
+        }
+        if path.len() == 1 && self.peek().kind == Kind::Dot {
+            return Ok(Statement::Tokens { feature: path.remove(0), path });
+        }
+        Ok(Statement::Tokens { path, feature: self.name(fold_feature, "a feature", hint)? })
+    }
+
+    fn environment(&mut self) -> Parsed<Environment> {
+        let environment = match fold_name(self.text(self.peek())).as_str() {
+            ":type" => Environment::Type,
+            ":instance" => Environment::Instance,
+            _ => return self.unexpected("`:type` or `:instance`", "write `:begin :type.` and `:end :type.`"),
+        };
+        self.advance();
+        if self.text(self.peek()).eq_ignore_ascii_case(":status") {
+            self.advance();
+            self.name(fold_name, "a status", "write `:begin :instance :status rule.`")?;
+        }
+        Ok(environment)
+    }
+
+    pub fn name(&mut self, fold: fn(&str) -> String, wanted: &str, hint: &str) -> Parsed<Name> {
+        let token = self.expect(Kind::Name, wanted, hint)?;
+        Ok(Name { text: fold(self.text(token)), span: token.span })
+    }
+
+    fn names(&mut self, fold: fn(&str) -> String, wanted: &str, hint: &str) -> Parsed<Vec<Name>> {
+        let mut names = vec![self.name(fold, wanted, hint)?];
+        while self.peek().kind == Kind::Name && !self.at_statement() {
+            names.push(self.name(fold, wanted, hint)?);
+        }
+        if self.peek().kind == Kind::Comma {
+            return self.unexpected("a name or `.`", hint);
+        }
+        Ok(names)
+    }
+
+    fn definition(&mut self) -> Parsed<Definition> {
+        let hint = "a definition is written `name := supertype & [ FEATURE value ].`";
+        let name = self.name(fold_name, "a definition", hint)?;
+        let is_addendum = self.eat(Kind::Add).is_some();
+        if !is_addendum {
+            self.expect(Kind::Define, "`:=`", hint)?;
+        }
+        let affix = self.eat(Kind::Affix).map(|affix| self.text(affix).to_owned());
+        let (mut body, mut doc) = (Vec::new(), None);
+        self.docstrings(&mut doc);
+        let only_documents = is_addendum && doc.is_some() && self.peek().kind == Kind::Dot;
+        while !only_documents && (body.is_empty() || self.eat(Kind::And).is_some()) {
+            self.docstrings(&mut doc);
+            body.push(self.term()?);
+            self.docstrings(&mut doc);
+        }
+        if !self.at_statement() && self.at_term() {
+            return self.missing("`&`", "the parts of a definition are joined by `&`");
+        }
+        self.final_dot()?;
+        Ok(Definition { name, is_addendum, body, doc, affix })
+    }
+
+    fn docstrings(&mut self, doc: &mut Option<String>) {
+        while let Some(token) = self.eat(Kind::Docstring) {
+            doc.get_or_insert_default().push_str(&unquote(self.text(token), 3));
+        }
+    }
+
+    fn final_dot(&mut self) -> Parsed<()> {
+        if self.at_statement() {
+            return self.missing("final `.`", "every definition and directive ends with a dot");
+        }
+        let hint = match self.peek().kind {
+            Kind::CloseBracket | Kind::CloseList | Kind::CloseRound => "this bracket closes nothing",
+            _ => "terms are joined by `&`, and a dot ends the statement",
+        };
+        self.expect(Kind::Dot, "`.`", hint).map(drop)
+    }
+}

@@ -1,0 +1,70 @@
+//! Source texts and places in them.
+
+use std::sync::Arc;
+
+/// A range of bytes in one of the [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Span {
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    /// The empty place right after this one, where something is missing.
+    pub fn after(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+}
+
+/// Who wrote a text. Where names collide, the user's win.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Origin {
+    BuiltIn,
+    Library,
+    User,
+}
+
+#[derive(Debug)]
+pub(crate) struct SourceFile {
+    pub name: String,
+    pub text: String,
+    pub origin: Origin,
+}
+
+impl SourceFile {
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..offset];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources(Vec<Arc<SourceFile>>);
+
+impl Sources {
+    /// Keeps a text, with `\n` for every kind of line end, and returns its file number.
+    pub fn add(&mut self, name: &str, text: &str, origin: Origin) -> (u32, Arc<SourceFile>) {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let file = Arc::new(SourceFile { name: name.to_owned(), text, origin });
+        self.0.push(file.clone());
+        (self.0.len() as u32 - 1, file)
+    }
+
+    pub fn file(&self, span: Span) -> &Arc<SourceFile> {
+        &self.0[span.file as usize]
+    }
+
+    pub fn origin(&self, span: Span) -> Origin {
+        self.file(span).origin
+    }
+}
