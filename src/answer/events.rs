@@ -7,7 +7,9 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::Value;
-use crate::engine::Addr;
+use crate::engine::{Addr, Cell, Tag};
+use crate::grammar::Slot;
+use crate::syntax::Origin;
 
 /// The number of a node that is mentioned more than once.
 pub(super) type TagNumber = usize;
@@ -75,10 +77,13 @@ impl<'a> Events<'a> {
         };
         Some(match task {
             Task::Value(value) => self.value(value, too_deep),
-            Task::Features(node, at) => node.slots().get(at).map_or(Event::CloseNode, |&slot| {
-                self.tasks.extend([Task::Features(node, at + 1), Task::Value(node.at(slot))]);
-                Event::Feature { name: node.program.model.names.text(slot.name), is_first: at == 0 }
-            }),
+            Task::Features(node, from) => match self.shown_feature(node, from) {
+                Some((at, slot)) => {
+                    self.tasks.extend([Task::Features(node, at + 1), Task::Value(node.at(slot))]);
+                    Event::Feature { name: node.program.model.names.text(slot.name), is_first: from == 0 }
+                }
+                None => Event::CloseNode,
+            },
             Task::Items(list, is_first) => match list.cons().filter(|_| is_first || !self.is_shared(list)) {
                 Some((first, rest)) => {
                     self.tasks.extend([Task::Items(rest, false), Task::Value(first)]);
@@ -92,6 +97,18 @@ impl<'a> Events<'a> {
             },
             Task::CloseList => Event::CloseList,
         })
+    }
+
+    /// The next feature to print. The library's types have many optional ones, and those that
+    /// nothing has touched are left out.
+    fn shown_feature(&self, node: Value<'a>, from: usize) -> Option<(usize, Slot)> {
+        let is_library = node.program.model.types.declared(node.ty()).origin == Origin::Library;
+        let is_untouched = |slot: Slot| {
+            node.at(slot).spot.cell == Cell::typed(Tag::Free, slot.declared) && !self.is_shared(node.at(slot))
+        };
+        let mut slots = node.slots().iter().copied().enumerate().skip(from);
+        let first = slots.clone().next().filter(|_| from == 0);
+        slots.find(|&(_, slot)| !is_library || !is_untouched(slot)).or(first)
     }
 
     fn is_shared(&self, value: Value<'_>) -> bool {

@@ -116,7 +116,7 @@ impl Resolver {
         busiest
     }
 
-    /// A shortest path from the root to a node, with its middle left out if it is long.
+    /// A shortest path from the root to a node.
     fn path_to(&self, program: &Program, target: Addr) -> Option<String> {
         let heap = self.heap();
         let mut seen = FixedBitSet::with_capacity(heap.len() as usize);
@@ -141,12 +141,7 @@ impl Resolver {
             at = steps[at].0;
         }
         path.reverse();
-        let names = &program.model.names;
-        match path.len() {
-            0 => None,
-            1..=12 => Some(names.path(&path)),
-            length => Some(format!("{}...{}", names.path(&path[..4]), names.path(&path[length - 6..]))),
-        }
+        Some(program.model.names.path(&path)).filter(|path| !path.is_empty())
     }
 }
 

@@ -56,7 +56,11 @@ impl FeatureNames {
         (0..self.texts.len() as u32).map(FeatureName)
     }
 
+    /// A path for a message, with its middle left out if it is long.
     pub fn path(&self, path: &[FeatureName]) -> String {
+        if path.len() > 16 {
+            return format!("{}...{}", self.path(&path[..6]), self.path(&path[path.len() - 6..]));
+        }
         path.iter().map(|&name| self.text(name)).collect::<Vec<_>>().join(".")
     }
 }

@@ -139,10 +139,8 @@ impl Model {
             self.constraints[ty.index()] = graph.clone();
             let parents = self.types.parents(ty);
             faulty[ty.index()] = parents.iter().any(|parent| faulty[parent.index()]);
-            let adds_something = !graph.is_bare() || parents.len() > 1;
-            let clash = own.or_else(|| {
-                (adds_something && !faulty[ty.index()]).then(|| self.inherit(ty, &mut graph).err()).flatten()
-            });
+            let clash =
+                own.or_else(|| (!faulty[ty.index()]).then(|| self.inherit(ty, &mut graph).err()).flatten());
             if let Some(clash) = clash {
                 let name = self.types.name(ty);
                 let problem = clash.problem(

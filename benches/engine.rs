@@ -1,0 +1,38 @@
+//! Criterion benchmarks: the programs that `compare.py` times beside Prolog, and drawing.
+
+use criterion::{Criterion, criterion_group, criterion_main};
+use urform::{Grammar, Picture, Query};
+
+fn query(file: &str, term: &str) -> Query {
+    let grammar = Grammar::load(format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    grammar.query().with(term).build().unwrap()
+}
+
+fn programs(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("count");
+    group.sample_size(10);
+    for (name, term, count) in [
+        ("urform", "[ PLAN.LEVELS 7 ]", 1),
+        ("queens", "[ N 11 ]", 2680),
+        ("nrev", "[ RUN 1..50000 ]", 50_000),
+        ("zebra", "[ RUN 1..500 ]", 500),
+    ] {
+        let query = query(&format!("benches/programs/{name}.tdl"), term);
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| assert_eq!(query.search().count().unwrap(), count))
+        });
+    }
+}
+
+fn drawing(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("draw");
+    group.sample_size(10);
+    let mut search = query("grammars/urform.tdl", "[ PLAN.LEVELS 6 ]").search();
+    let answer = search.next_answer().unwrap().unwrap();
+    group.bench_function("urform to SVG", |bencher| {
+        bencher.iter(|| Picture::new(&answer).unwrap().write_svg(std::io::sink()).unwrap())
+    });
+}
+
+criterion_group!(benches, programs, drawing);
+criterion_main!(benches);

@@ -1,0 +1,16 @@
+//! All integration tests, in one binary so that they link once.
+
+mod agreement;
+mod benchmarks;
+mod cli;
+mod depth;
+mod diagnostics;
+mod docs;
+mod drawing;
+mod folder;
+mod language;
+mod naive;
+mod paper;
+mod printing;
+mod snapshots;
+mod support;

@@ -1,0 +1,4 @@
+//! Slow, literal readings of the definitions, which share no code with the engine.
+
+pub mod generate;
+pub mod resolver;
