@@ -207,7 +207,8 @@ impl Problem {
             range: span.range(),
             remark,
         };
-        let labels = self.labels.into_iter().map(label).collect();
+        let labels =
+            self.labels.into_iter().map(|(span, remark)| label((sources.written(span), remark))).collect();
         Diagnostic { is_error: self.is_error, message: self.message, labels, hints: self.hints }
     }
 

@@ -24,11 +24,13 @@
 
 mod answer;
 mod api;
+mod bag;
 mod budget;
 mod diagnostic;
 mod draw;
 mod engine;
 mod grammar;
+mod hash;
 mod library;
 mod number;
 mod syntax;
@@ -36,7 +38,8 @@ mod syntax;
 pub use answer::{Answer, Format, Value};
 pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Summary};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
-pub use draw::Picture;
+pub use draw::{Picture, Styling};
+pub use engine::Order;
 pub use number::Number;
 
 /// Property tests run the same cases every time.

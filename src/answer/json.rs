@@ -35,6 +35,22 @@ fn plain(out: &mut dyn Write, tag: Option<usize>, value: Value<'_>) -> io::Resul
     open(out, tag, value.type_name())?;
     if let Some(number) = number {
         write!(out, ",\"value\":\"{number}\"")?;
+    } else if let Some(members) = value.members() {
+        out.write_all(b",\"members\":[")?;
+        for (at, tuple) in members.enumerate() {
+            for (nth, part) in tuple.into_iter().enumerate() {
+                out.write_all(if nth > 0 {
+                    b","
+                } else if at > 0 {
+                    b",["
+                } else {
+                    b"["
+                })?;
+                plain(out, None, part)?;
+            }
+            out.write_all(b"]")?;
+        }
+        out.write_all(b"]")?;
     } else if let Some(range) = value.range() {
         write!(out, ",\"range\":\"{range}\"")?;
     }
@@ -47,7 +63,7 @@ fn plain(out: &mut dyn Write, tag: Option<usize>, value: Value<'_>) -> io::Resul
 }
 
 pub(super) fn write(answer: &Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
-    write!(out, "{{\"answer\":{},\"value\":", answer.number)?;
+    out.write_all(b"{\"value\":")?;
     let mut events = Events::new(answer.root);
     let mut closers: Vec<&[u8]> = Vec::new();
     let mut continued = false;

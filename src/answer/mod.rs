@@ -12,6 +12,7 @@ use fixedbitset::FixedBitSet;
 
 pub use value::Value;
 
+use crate::bag;
 use crate::budget::Allowance;
 use crate::engine::Tag;
 use crate::grammar::FeatureName;
@@ -30,7 +31,6 @@ use crate::grammar::FeatureName;
 #[derive(Clone, Copy)]
 pub struct Answer<'a> {
     pub(crate) root: Value<'a>,
-    pub(crate) number: u64,
     /// What the search has left of its budgets, for drawing.
     pub(crate) allowance: Allowance,
 }
@@ -47,17 +47,18 @@ pub enum Format {
     Json,
     /// One line with the tokens' names.
     Tokens,
+    /// One line with the root's `CELLS`, such as `d@0,-1 d@0,0`.
+    Cells,
+    /// The root's `CELLS` as a text grid.
+    Grid,
+    /// A bag grammar's derivation as a table of rule, bag and adjustment.
+    Steps,
 }
 
 impl<'a> Answer<'a> {
     /// The node that the query describes.
     pub fn root(&self) -> Value<'a> {
         self.root
-    }
-
-    /// The answer's place in the search, from 1.
-    pub fn number(&self) -> u64 {
-        self.number
     }
 
     /// The sequence that the grammar's `:tokens` directive describes, or nothing without one.
@@ -82,12 +83,29 @@ impl<'a> Answer<'a> {
         })
     }
 
-    /// Prints the answer, with a newline at its end.
+    /// Prints the answer, with a newline at its end. A format that does not suit the answer is
+    /// an error of the kind `InvalidInput`.
     pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
+        let lacks = |what| io::Error::new(io::ErrorKind::InvalidInput, format!("the answer has {what}"));
         match format {
             Format::Avm => avm::write(self.root, &mut out)?,
             Format::Tdl => write!(out, "{}", tdl::Tdl { value: self.root, one_line: false })?,
             Format::Json => json::write(self, &mut out)?,
+            Format::Cells | Format::Grid => {
+                let cells = self
+                    .root
+                    .get("CELLS")
+                    .and_then(bag::cells)
+                    .ok_or_else(|| lacks("no CELLS feature with a set of < label, x, y >"))?;
+                if format == Format::Cells {
+                    bag::write_cells(&cells, &mut out)
+                } else {
+                    bag::write_grid(&cells, &mut out)
+                }?;
+            }
+            Format::Steps => bag::Derivation::of(self)
+                .ok_or_else(|| lacks("no derivation by a bag grammar"))?
+                .write_table(&mut out)?,
             Format::Tokens => {
                 for (at, token) in self.tokens().enumerate() {
                     out.write_all(if at == 0 { b"" } else { b" " })?;

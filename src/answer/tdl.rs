@@ -33,6 +33,14 @@ impl fmt::Display for Plain<'_> {
             });
         } else if let Some(range) = value.range() {
             return write!(f, "{range}");
+        } else if let Some(members) = value.members() {
+            f.write_str("(set(")?;
+            for (at, tuple) in members.enumerate() {
+                let parts: Vec<_> =
+                    tuple.into_iter().map(|value| Plain { value, ..*self }.to_string()).collect();
+                write!(f, "{}< {} >", if at == 0 { "" } else { ", " }, parts.join(", "))?;
+            }
+            return f.write_str("))");
         } else if is_empty_list(value) {
             return f.write_str("< >");
         }

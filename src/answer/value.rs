@@ -64,6 +64,15 @@ impl<'a> Value<'a> {
         self.push_items(&mut items).then_some(items)
     }
 
+    /// The tuples in ascending order, if the node is a known set.
+    pub fn members(&self) -> Option<impl Iterator<Item = Vec<Self>> + use<'a>> {
+        let this = *self;
+        let part =
+            move |cell: Cell| (cell != Cell::UNSET).then_some(Self { spot: Spot { addr: 0, cell }, ..this });
+        let tuples = self.spot.cell.is(Tag::Set).then(|| self.heap.sets.members(self.spot.cell))?;
+        Some(tuples.into_iter().map(move |tuple| tuple.into_iter().map_while(part).collect()))
+    }
+
     /// Appends a list's items, and says whether it was a list that ends.
     pub(crate) fn push_items(&self, items: &mut Vec<Self>) -> bool {
         // Brent's method: a cycle returns to the cell that was remembered at a power of two.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::QueryBuilder;
 use crate::diagnostic::{Diagnostic, Error, any_error, locate_all};
 use crate::grammar::Model;
-use crate::syntax::ast::fold_feature;
+use crate::syntax::ast::{Statement, fold_feature};
 use crate::syntax::{Loader, Origin};
 
 /// A loaded and checked grammar. Clones share it.
@@ -23,6 +23,8 @@ pub struct Grammar {
     pub(super) model: Arc<Model>,
     pub(super) name: Arc<str>,
     warnings: Arc<[Diagnostic]>,
+    /// Kept for a bag grammar, which a recogniser is made from.
+    pub(super) statements: Option<Arc<Vec<Statement>>>,
 }
 
 /// How much a grammar defines. Built-in and library types are not counted.
@@ -42,7 +44,7 @@ pub struct Summary {
 }
 
 impl Grammar {
-    /// Reads a file and those that it includes.
+    /// Reads a `.tdl` or `.bag` file and those that it includes.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read(path.as_ref(), None)
     }
@@ -68,16 +70,30 @@ impl Grammar {
     fn from_loader(path: &Path, loader: Loader) -> Result<Self, Error> {
         let Loader { sources, statements, mut problems, .. } = loader;
         // After a syntax error, whatever it swallowed would be reported as undefined.
-        let model =
-            if any_error(&problems) { None } else { Model::new(&statements, &sources, &mut problems) };
-        match model {
-            Some(model) => Ok(Self {
-                model: Arc::new(model),
-                name: path.display().to_string().into(),
-                warnings: locate_all(problems, &sources).into(),
-            }),
-            None => Err(Error::input(problems, &sources)),
-        }
+        let model = if any_error(&problems) {
+            None
+        } else {
+            Model::new(&Vec::from_iter(&statements), &sources, &mut problems)
+        };
+        let Some(model) = model else { return Err(Error::input(problems, &sources)) };
+        let statements = model.types.lookup("derivation", Origin::Library).map(|_| Arc::new(statements));
+        let warnings = locate_all(problems, &sources).into();
+        Ok(Self { model: Arc::new(model), name: path.display().to_string().into(), warnings, statements })
+    }
+
+    /// For a grammar read from a `.bag` file: the TDL that it was lowered to.
+    pub fn lowered(&self) -> Option<&str> {
+        self.model.sources.generated().filter(|_| crate::bag::is_bag_file(Path::new(&*self.name)))
+    }
+
+    /// The text of a library that grammars can include, such as `urform:bag`.
+    pub fn library(name: &str) -> Option<&'static str> {
+        crate::library::FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+    }
+
+    /// Whether this is a bag grammar: a `.bag` file, or TDL that includes `urform:bag`.
+    pub fn is_bag_grammar(&self) -> bool {
+        self.statements.is_some()
     }
 
     /// What looked wrong while loading, but did not stop it.

@@ -2,6 +2,7 @@
 
 mod grammar;
 mod query;
+mod recognise;
 mod search;
 
 pub use grammar::{Grammar, Summary};

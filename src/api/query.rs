@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing};
-use crate::engine::Program;
+use crate::engine::{Order, Program};
 use crate::grammar::{Entry, Graph, TypeId};
 use crate::syntax::ast::fold_name;
 use crate::syntax::{Span, parse_term};
@@ -21,7 +21,7 @@ use crate::syntax::{Span, parse_term};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct QueryBuilder {
-    grammar: Grammar,
+    pub(super) grammar: Grammar,
     name: Option<String>,
     terms: Vec<String>,
 }
@@ -120,6 +120,12 @@ impl Query {
     /// Why the query has no answer, if that shows without a search.
     pub fn contradiction(&self) -> Option<&Diagnostic> {
         self.contradiction.as_ref()
+    }
+
+    /// The order that a search takes unless it is told another: by size for a bag grammar or
+    /// after `:search size.`, and otherwise depth first.
+    pub fn default_order(&self) -> Order {
+        if self.program.model.directives.by_size { Order::Size } else { Order::Depth }
     }
 
     /// Starts a search. No work is done until an answer is asked for.

@@ -5,7 +5,7 @@ use super::Query;
 use crate::answer::{Answer, Value};
 use crate::budget::{Allowance, MAX_MEMORY};
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Outcome, Resolver};
+use crate::engine::{Driver, Explorer, Order, Outcome, Plan, Program, Walker};
 
 /// The answers to a [`Query`], found one at a time.
 ///
@@ -25,7 +25,9 @@ use crate::engine::{Outcome, Resolver};
 #[must_use]
 pub struct Search {
     query: Query,
-    resolver: Resolver,
+    plan: Plan,
+    /// Made when the first answer is asked for.
+    driver: Option<Driver>,
     allowance: Allowance,
     answers: u64,
     is_over: bool,
@@ -39,15 +41,39 @@ pub struct Progress {
     /// The answers found.
     pub answers: u64,
     /// The leaves and integers tried.
-    pub steps: u64,
+    pub tried: u64,
+    /// In size order, every answer with fewer steps than this has been found.
+    pub complete_below: u64,
     /// The bytes in use, as the memory budget counts them.
     pub memory: u64,
 }
 
 impl Search {
     pub(super) fn new(query: Query) -> Self {
-        let (resolver, is_over) = (Resolver::new(&query.program), query.contradiction().is_some());
-        Self { query, resolver, allowance: Allowance::new(), answers: 0, is_over, observer: None }
+        let (plan, is_over) = (
+            Plan { order: query.default_order(), min_steps: 0, max_steps: u64::MAX },
+            query.contradiction().is_some(),
+        );
+        Self { query, plan, driver: None, allowance: Allowance::new(), answers: 0, is_over, observer: None }
+    }
+
+    /// Sets the order of the answers. Like the bounds on steps, it must be set before the first.
+    pub fn order(mut self, order: Order) -> Self {
+        self.plan.order = order;
+        self
+    }
+
+    /// Leaves out answers that take more steps. A step is a rule application in a bag grammar,
+    /// and otherwise what `:step` says, or any node's resolution.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.plan.max_steps = steps;
+        self
+    }
+
+    /// Leaves out answers that take fewer steps.
+    pub fn min_steps(mut self, steps: u64) -> Self {
+        self.plan.min_steps = steps;
+        self
     }
 
     /// Limits the memory of the search and of drawing an answer. The default is 2 GiB, and
@@ -71,17 +97,32 @@ impl Search {
 
     /// How far the search has come.
     pub fn progress(&self) -> Progress {
-        Progress { answers: self.answers, steps: self.resolver.steps(), memory: self.resolver.bytes() }
+        let (tried, memory) = self.driver.as_ref().map_or((0, 0), |driver| (driver.tried(), driver.bytes()));
+        let complete_below = self.driver.as_ref().map_or(0, Driver::complete_below);
+        Progress { answers: self.answers, tried, memory, complete_below }
+    }
+
+    /// After the last answer: whether [`Search::max_steps`] cut off a derivation, so that there
+    /// may be more answers beyond it.
+    pub fn was_cut(&self) -> bool {
+        self.driver.as_ref().is_some_and(Driver::was_cut)
     }
 
     /// Finds the next answer. After an error there are no more.
     pub fn next_answer(&mut self) -> Result<Option<Answer<'_>>, Error> {
         while !self.is_over {
-            let stop = match self.resolver.run(&self.query.program) {
-                Outcome::Answer => return Ok(Some(self.answer())),
+            let program = &self.query.program;
+            let driver = self.driver.get_or_insert_with(|| Driver::new(program, self.plan));
+            let stop = match driver.run(program) {
+                Outcome::Answer => {
+                    self.answers += 1;
+                    return Ok(self.driver.as_ref().map(|driver| {
+                        answer(&self.query.program, driver.walker(), driver.bytes(), self.allowance)
+                    }));
+                }
                 Outcome::Exhausted => break,
+                Outcome::Fault => driver.walker().fault(program),
                 Outcome::Paused => self.pause().err(),
-                Outcome::Fault => self.resolver.fault(&self.query.program),
             };
             if let Some((kind, problem)) = stop {
                 self.is_over = true;
@@ -92,22 +133,43 @@ impl Search {
         Ok(None)
     }
 
-    /// Counts the remaining answers.
-    pub fn count(mut self) -> Result<u64, Error> {
+    /// Finds the next answers, at least one and at most `limit`, and returns what `read` makes of
+    /// them. Nothing is returned at the end. In random order, `jobs` threads search and read, each
+    /// within the memory budget. The answers are those of [`Search::next_answer`] either way.
+    pub fn next_batch<T: Send>(
+        &mut self,
+        jobs: usize,
+        limit: u64,
+        read: impl Fn(&Answer<'_>) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        while jobs > 1 && limit > 1 && !self.is_over && self.pause().is_ok() {
+            let (program, allowance) = (&*self.query.program, self.allowance);
+            let Driver::Sampler(sampler) = self.driver.get_or_insert_with(|| Driver::new(program, self.plan))
+            else {
+                break;
+            };
+            let may_go_on = |explorer: &Explorer| allowance.check(explorer.bytes(), "").is_ok();
+            let read =
+                |explorer: &Explorer| read(&answer(program, &explorer.walker, explorer.bytes(), allowance));
+            let Some(batch) = sampler.run_batch(program, jobs, limit, may_go_on, read) else { break };
+            if !batch.is_empty() {
+                self.answers += batch.len() as u64;
+                return Ok(batch);
+            }
+        }
+        Ok(self.next_answer()?.iter().map(read).collect())
+    }
+
+    /// Counts the remaining answers, in whichever order is quickest.
+    pub fn count(&mut self) -> Result<u64, Error> {
+        // With a least size, an answer counts by its shortest derivation, which takes the size order.
+        if self.plan.order != Order::Depth {
+            let is_bounded = self.plan.min_steps == 0 && self.plan.max_steps != u64::MAX;
+            self.plan.order = if is_bounded { Order::Depth } else { Order::Size };
+        }
         let before = self.answers;
         while self.next_answer()?.is_some() {}
         Ok(self.answers - before)
-    }
-
-    fn answer(&mut self) -> Answer<'_> {
-        self.answers += 1;
-        let root =
-            Value { program: &self.query.program, heap: self.resolver.heap(), spot: self.resolver.root() };
-        Answer {
-            root,
-            number: self.answers,
-            allowance: Allowance { used: self.resolver.bytes(), ..self.allowance },
-        }
     }
 
     fn pause(&mut self) -> Result<(), (ErrorKind, Problem)> {
@@ -115,13 +177,25 @@ impl Search {
         if let Some(observer) = &mut self.observer {
             observer(progress);
         }
-        self.allowance.check(progress.memory, "the search").map_err(|(kind, problem)| {
-            let mut problem = self.resolver.blame_recursion(&self.query.program, problem);
-            if let Some(span) = self.query.span {
-                problem = problem.label(span, "while answering this query");
+        self.allowance.check(progress.memory, "the search").map_err(|(kind, mut problem)| {
+            if let Some(driver) = &self.driver {
+                problem = driver.walker().blame_recursion(&self.query.program, problem, self.plan.order);
             }
-            (kind, problem)
+            (
+                kind,
+                self.query
+                    .span
+                    .into_iter()
+                    .fold(problem, |problem, span| problem.label(span, "while answering this query")),
+            )
         })
+    }
+}
+
+fn answer<'a>(program: &'a Program, walker: &'a Walker, used: u64, allowance: Allowance) -> Answer<'a> {
+    Answer {
+        root: Value { program, heap: walker.heap(), spot: walker.root() },
+        allowance: Allowance { used, ..allowance },
     }
 }
 

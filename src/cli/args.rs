@@ -12,7 +12,7 @@ use urform::Picture;
     version,
     max_term_width = 100,
     after_help = "To start:  urform new && urform gallery grammars/urform.tdl -o out\n\n\
-        Exit status: 0 done, 1 no answer, 2 bad input or usage, 3 out of time or memory."
+        Exit status: 0 done, 1 no answer or a difference, 2 bad input or usage, 3 out of time or memory."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -27,6 +27,10 @@ pub enum Command {
     Solve(SolveArgs),
     /// Report a grammar's mistakes and its size
     Check(CheckArgs),
+    /// Print a .bag grammar as TDL
+    Lower(LowerArgs),
+    /// Decide whether a picture, typed as a text grid, is in a bag grammar's gallery
+    Accepts(AcceptsArgs),
     /// Write out bundled grammars, to draw or to start from
     New(NewArgs),
 }
@@ -52,6 +56,35 @@ pub struct SearchArgs {
     /// Only the answer with this number, counting from 1
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), group = "amount")]
     pub only: Option<u64>,
+    /// The order of the answers [default: size for a bag grammar, otherwise depth]
+    #[arg(long, value_enum)]
+    pub order: Option<OrderName>,
+    /// The seed of the random order, which it implies [default: a new one]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Leave out answers that take fewer steps
+    #[arg(long, value_name = "N")]
+    pub min_steps: Option<u64>,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum OrderName {
+    /// Depth first, with subtypes in the order of their definitions
+    Depth,
+    /// Fewest steps first; reaches every answer
+    Size,
+    /// Distinct random answers
+    Random,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub struct QuestionArgs {
+    /// Leave out answers that take more steps: rule applications, in a bag grammar
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
     /// The query to answer [default: the grammar's first]
     #[arg(long, value_name = "NAME")]
     pub query: Option<String>,
@@ -79,8 +112,36 @@ pub struct GalleryArgs {
     /// A PNG's longer side, in pixels [default: 1200]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(Picture::MAX_PIXELS)))]
     pub pixels: Option<u32>,
+    /// Compare with the folder's pictures and change none; on a difference, write changes.html
+    #[arg(long)]
+    pub check: bool,
+    /// Threads for sampling and drawing. The files are the same for any number [default: the cores, up to 8]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
+    pub jobs: Option<u16>,
+    /// Write only every Nth picture, starting with the Ith, and no contact sheet
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "only")]
+    pub shard: Option<(u64, u64)>,
+    #[command(flatten)]
+    pub style: StyleArgs,
     #[command(flatten)]
     pub search: SearchArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Looks")]
+pub struct StyleArgs {
+    /// The shape of all cells or of one terminal's: square, circle, triangle, diamond, star, or path data
+    #[arg(long = "shape", value_name = "[LABEL=]SHAPE")]
+    pub shapes: Vec<String>,
+    /// The colour of all cells or of one terminal's
+    #[arg(long = "colour", alias = "color", value_name = "[LABEL=]COLOUR")]
+    pub colours: Vec<String>,
+    /// Draw only the outlines of cells, each edge once, for a plotter
+    #[arg(long)]
+    pub outline: bool,
+    /// Make each SVG show its derivation step by step
+    #[arg(long)]
+    pub animate: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -99,7 +160,7 @@ pub struct SolveArgs {
     /// Print the value at a path, one answer a line
     #[arg(long, value_name = "A.B", group = "output")]
     pub path: Option<String>,
-    /// How to print whole answers [default: avm]
+    /// How to print whole answers [default: grid for a bag grammar, otherwise avm]
     #[arg(long, value_enum, group = "output")]
     pub format: Option<AnswerFormat>,
     #[command(flatten)]
@@ -116,6 +177,31 @@ pub enum AnswerFormat {
     Json,
     /// The token sequence, one answer a line
     Tokens,
+    /// The cells as label@x,y, one answer a line
+    Cells,
+    /// The cells as a text grid
+    Grid,
+    /// A bag grammar's derivation as a table of rule, bag and adjustment
+    Steps,
+}
+
+#[derive(Args)]
+pub struct LowerArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Print instead the library types that the grammar builds on
+    #[arg(long)]
+    pub library: bool,
+}
+
+#[derive(Args)]
+pub struct AcceptsArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// A file with one line a row, a terminal for a cell and . for a blank; - is standard input
+    pub picture: PathBuf,
+    #[command(flatten)]
+    pub question: QuestionArgs,
 }
 
 #[derive(Args)]
@@ -162,4 +248,11 @@ fn size(text: &str) -> Result<u64, String> {
     is_possible
         .then_some(bytes)
         .ok_or_else(|| "give a size from 1MB to 30GiB with its unit, such as 500MiB".to_owned())
+}
+
+fn shard(text: &str) -> Result<(u64, u64), String> {
+    let parsed = text.split_once('/').and_then(|(which, of)| Some((which.parse().ok()?, of.parse().ok()?)));
+    parsed
+        .filter(|(which, of)| (1..=*of).contains(which))
+        .ok_or_else(|| "write I/N with I from 1 to N, such as 2/8".to_owned())
 }

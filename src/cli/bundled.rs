@@ -18,7 +18,16 @@ pub const GRAMMARS: &[Bundled] = bundle![
     "plant.tdl",
     "truchet.tdl",
     "mondrian.tdl",
-    "sentences.tdl"
+    "sentences.tdl",
+    "letter-e-free.bag",
+    "letter-e.bag",
+    "carpet-a.bag",
+    "carpet-b.bag",
+    "carpet-c.bag",
+    "letter-l-puzzle.bag",
+    "letter-l.bag",
+    "coral.bag",
+    "pyramid.tdl"
 ];
 
 impl Bundled {

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use urform::{Diagnostic, ErrorKind};
+use urform::ErrorKind;
 
 use super::terminal;
 
@@ -15,8 +15,6 @@ pub const OVER_BUDGET: u8 = 3;
 
 pub enum Failure {
     Library(urform::Error),
-    /// With the reason, if one is known.
-    NoAnswer(Option<Diagnostic>),
     Message {
         status: u8,
         message: String,
@@ -49,10 +47,6 @@ impl Failure {
                 }
                 if error.kind() == ErrorKind::Input { BAD_INPUT } else { OVER_BUDGET }
             }
-            Self::NoAnswer(reason) => {
-                reason.map_or_else(|| terminal::say("no answer"), |reason| terminal::diagnostics(&[reason]));
-                NO_ANSWER
-            }
             Self::Message { status, message, hint } => {
                 terminal::error(&message, hint.as_deref());
                 status
@@ -73,6 +67,9 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
             return Self::Quiet(0);
+        }
+        if error.kind() == io::ErrorKind::InvalidInput {
+            return Self::usage(error.to_string(), "`--format avm` shows what it has");
         }
         Self::Message { status: BAD_INPUT, message: format!("cannot write the output: {error}"), hint: None }
     }

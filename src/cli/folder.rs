@@ -29,7 +29,8 @@ struct State {
     /// The files and checksums on the sheet that an earlier run left.
     earlier: Vec<(String, u32)>,
     sheet_due: Option<Instant>,
-    unfinished: Option<PathBuf>,
+    /// The files being written.
+    unfinished: Vec<PathBuf>,
 }
 
 impl Folder {
@@ -68,12 +69,30 @@ impl Folder {
     /// Writes a file atomically, and returns its checksum.
     pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<u32> {
         let path = self.claim(name)?;
-        write_atomically(&path, contents, |temporary| self.state().unfinished = Some(temporary.to_owned()))
+        let mut mine = PathBuf::new();
+        let written = write_atomically(&path, contents, |temporary| {
+            mine = temporary.to_owned();
+            self.state().unfinished.push(mine.clone());
+        });
+        self.state().unfinished.retain(|other| *other != mine);
+        written
+    }
+
+    /// Removes a file, if there is one that a gallery wrote.
+    pub fn remove(&self, name: &str) -> Outcome {
+        let path = self.path.join(name);
+        if is_signed(&path) {
+            fs::remove_file(&path).map_err(|error| Failure::file("remove", &path, &error))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn record(&self, entry: Entry) -> Outcome {
         let mut state = self.state();
-        state.entries.push(entry);
+        // Threads finish out of turn.
+        let at = state.entries.partition_point(|other| other.number < entry.number);
+        state.entries.insert(at, entry);
         if state.sheet_due.is_none_or(|due| due <= Instant::now()) {
             let started = Instant::now();
             self.write_sheet(&state)?;
@@ -102,11 +121,18 @@ impl Folder {
             let path = self.path.join(file);
             let is_stale = !written.contains(file) && path.extension() == Path::new(&first.file).extension();
             // One that was changed since is the user's now.
-            if is_stale && is_signed(&path) && checksum_of(&path).is_ok_and(|now| now == *checksum) {
-                fs::remove_file(&path).map_err(|error| Failure::file("remove", &path, &error))?;
+            if is_stale && checksum_of(&path).is_ok_and(|now| now == *checksum) {
+                self.remove(file)?;
             }
         }
-        let shown = self.path.join(if state.heading.is_some() { SHEET } else { &first.file });
+        self.remove(super::changes::PAGE)?;
+        let shown = self.path.join(if state.heading.is_some() {
+            SHEET
+        } else if state.entries.len() == 1 {
+            &first.file
+        } else {
+            ""
+        });
         terminal::say(&format!(
             "wrote {}: {}",
             counted(state.entries.len() as u64, "picture"),
@@ -119,7 +145,7 @@ impl Folder {
     /// Tidies up for a process that is about to end, and keeps the other thread from writing more.
     pub fn abandon(&self) {
         let mut state = self.state();
-        if let Some(unfinished) = state.unfinished.take() {
+        for unfinished in state.unfinished.drain(..) {
             let _ = fs::remove_file(unfinished);
         }
         let _ = self.finish_with(&mut state).map_err(Failure::report);
@@ -127,7 +153,7 @@ impl Folder {
     }
 }
 
-fn is_signed(path: &Path) -> bool {
+pub fn is_signed(path: &Path) -> bool {
     let mut start = Vec::new();
     File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok()
         && start.windows(SIGNATURE.len()).any(|window| window == SIGNATURE)

@@ -1,7 +1,9 @@
 //! Arguments, the terminal and files.
 
 mod args;
+mod bag;
 mod bundled;
+mod changes;
 mod check;
 mod failure;
 mod folder;
@@ -11,6 +13,7 @@ mod searching;
 mod sheet;
 mod solve;
 mod terminal;
+mod workers;
 
 use std::process::ExitCode;
 
@@ -23,6 +26,8 @@ pub fn run() -> ExitCode {
         Command::Gallery(args) => gallery::run(&args),
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Lower(args) => bag::lower(&args),
+        Command::Accepts(args) => bag::accepts(&args),
         Command::New(args) => new::run(&args),
     };
     ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))

@@ -1,11 +1,12 @@
 //! What the searching commands share: loading, the search with its progress, and the time limit.
 
+use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanCount};
-use urform::{Error, Grammar, Query, Search};
+use urform::{Error, Grammar, Order, Query, QueryBuilder, Search};
 
-use super::args::{GrammarArgs, SearchArgs};
+use super::args::{GrammarArgs, OrderName, QuestionArgs, SearchArgs};
 use super::failure::{Failure, NO_ANSWER, OVER_BUDGET, Outcome};
 use super::terminal::{self, Spinner, counted};
 
@@ -28,10 +29,103 @@ impl GrammarArgs {
     }
 }
 
-impl SearchArgs {
-    pub fn build(&self, grammar: &Grammar) -> Outcome<Query> {
+/// A query, and how it is searched.
+pub struct Searching<'a> {
+    pub args: &'a SearchArgs,
+    pub query: Query,
+    pub order: Order,
+}
+
+impl<'a> Searching<'a> {
+    pub fn new(args: &'a SearchArgs, grammar: &Grammar) -> Outcome<Self> {
+        if args.min_steps.zip(args.question.max_steps).is_some_and(|(least, most)| least > most) {
+            return Err(Failure::usage(
+                "`--min-steps` is more than `--max-steps`",
+                "no answer can meet both",
+            ));
+        }
+        let query = args.question.builder(grammar).build()?;
+        let order = match (args.order, args.seed) {
+            (None, None) => query.default_order(),
+            (Some(OrderName::Depth), None) => Order::Depth,
+            (Some(OrderName::Size), None) => Order::Size,
+            (None | Some(OrderName::Random), Some(seed)) => Order::Random(seed),
+            (Some(OrderName::Random), None) => {
+                let seed = RandomState::new().hash_one(()) % 1_000_000_000;
+                terminal::note(&format!("seed {seed}: `--seed {seed}` gives the same again"));
+                Order::Random(seed)
+            }
+            (Some(_), Some(_)) => {
+                return Err(Failure::usage(
+                    "only the random order has a seed",
+                    "leave out `--seed`, or say `--order random`",
+                ));
+            }
+        };
+        Ok(Self { args, query, order })
+    }
+
+    pub fn start(&self, pause: impl FnMut() + Send + 'static) -> Search {
+        self.args
+            .question
+            .start(&self.query, pause)
+            .order(self.order)
+            .min_steps(self.args.min_steps.unwrap_or(0))
+    }
+
+    /// The number of the last answer that was asked for, unless the command is to decide.
+    pub fn last(&self) -> Option<u64> {
+        self.args.limit.or(self.args.only).or(self.args.all.then_some(u64::MAX))
+    }
+
+    /// The arguments that select the same answers, for a command that makes one again.
+    pub fn selection(&self) -> Vec<String> {
+        let SearchArgs { question, min_steps, .. } = self.args;
+        let mut options: Vec<_> = question.query.iter().map(|name| ("--query", name.clone())).collect();
+        options.extend(question.terms.iter().map(|term| ("--where", term.clone())));
+        match self.order {
+            Order::Random(seed) => {
+                options.extend([("--order", "random".to_owned()), ("--seed", seed.to_string())])
+            }
+            order if order == self.query.default_order() => {}
+            order => {
+                options.push(("--order", if order == Order::Size { "size" } else { "depth" }.to_owned()))
+            }
+        }
+        let bounds = [("--min-steps", *min_steps), ("--max-steps", question.max_steps)];
+        options.extend(bounds.into_iter().filter_map(|(flag, steps)| Some((flag, steps?.to_string()))));
+        options.into_iter().flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
+    }
+
+    /// Judges a search that has ended after `found` of `noun`. `was_cut` says that `--max-steps` played a part.
+    pub fn conclude(&self, found: u64, noun: &str, was_cut: bool) -> Outcome {
+        let within = self
+            .args
+            .question
+            .max_steps
+            .filter(|_| was_cut)
+            .map(|steps| format!(" within {}", counted(steps, "step")))
+            .unwrap_or_default();
+        let message = format!("the query has only {}{within}", counted(found, noun));
+        if let Some(reason) = self.query.contradiction() {
+            terminal::diagnostics(std::slice::from_ref(reason));
+            return Err(Failure::Quiet(NO_ANSWER));
+        } else if found == 0 {
+            terminal::say(&format!("no answer{within}"));
+            return Err(Failure::Quiet(NO_ANSWER));
+        } else if self.args.only.is_some_and(|only| found < only) {
+            return Err(Failure::Message { status: NO_ANSWER, message, hint: None });
+        } else if self.args.limit.is_some_and(|limit| found < limit) {
+            terminal::note(&message);
+        }
+        Ok(())
+    }
+}
+
+impl QuestionArgs {
+    pub fn builder(&self, grammar: &Grammar) -> QueryBuilder {
         let builder = self.query.iter().fold(grammar.query(), |builder, name| builder.named(name));
-        Ok(self.terms.iter().fold(builder, |builder, term| builder.with(term)).build()?)
+        self.terms.iter().fold(builder, |builder, term| builder.with(term))
     }
 
     /// A search within the budgets, which calls `pause` every few thousand steps.
@@ -39,44 +133,17 @@ impl SearchArgs {
         let search = query.search().on_progress(move |progress| {
             Spinner::show(|| {
                 format!(
-                    "{}, {} steps, {}",
+                    "{}, {} tries, {}",
                     counted(progress.answers, "answer"),
-                    HumanCount(progress.steps),
+                    HumanCount(progress.tried),
                     HumanBytes(progress.memory)
                 )
             });
             pause();
         });
         let search = self.memory.into_iter().fold(search, Search::memory);
+        let search = self.max_steps.into_iter().fold(search, Search::max_steps);
         self.timeout.into_iter().fold(search, Search::timeout)
-    }
-
-    /// The number of the last answer that was asked for, unless the command is to decide.
-    pub fn last(&self) -> Option<u64> {
-        self.limit.or(self.only).or(self.all.then_some(u64::MAX))
-    }
-
-    /// The arguments that select the same answers, for a command that makes one again.
-    pub fn selection(&self) -> Vec<String> {
-        let options = self
-            .query
-            .iter()
-            .map(|name| ("--query", name))
-            .chain(self.terms.iter().map(|term| ("--where", term)));
-        options.flat_map(|(flag, value)| [flag.to_owned(), value.clone()]).collect()
-    }
-
-    /// Judges a search that has ended after `found` answers.
-    pub fn conclude(&self, query: &Query, found: u64) -> Outcome {
-        let message = format!("the query has only {}", counted(found, "answer"));
-        if found == 0 {
-            return Err(Failure::NoAnswer(query.contradiction().cloned()));
-        } else if self.only.is_some_and(|only| found < only) {
-            return Err(Failure::Message { status: NO_ANSWER, message, hint: None });
-        } else if self.limit.is_some_and(|limit| found < limit) {
-            terminal::note(&message);
-        }
-        Ok(())
     }
 
     /// Ends the process if it is still printing, drawing or inside one huge calculation when the

@@ -20,13 +20,23 @@ pub struct Entry {
     pub command: String,
 }
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     text.replace(|c: char| c.is_control() && !c.is_whitespace(), "\u{fffd}")
 }
 
+/// Everything up to the page's `main`. `lead` is HTML.
+pub fn open_page(title: &str, lead: &str, out: &mut dyn Write) -> io::Result<()> {
+    let (title, style) = (escaped(title), include_str!("sheet.css"));
+    write!(
+        out,
+        "<!DOCTYPE html>\n<!-- Made with urform -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<header>\n<h1>{title}</h1>\n{lead}\n</header>\n",
+    )
+}
+
 pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::Result<()> {
-    let title = escaped(&heading.title);
     let query = heading
         .query
         .as_ref()
@@ -39,15 +49,9 @@ pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::R
     // All frames take the pictures' mean proportions, so that rows line up.
     let ratio = entries.iter().map(|entry| (entry.size.0 / entry.size.1).clamp(0.75, 2.0)).sum::<f64>()
         / entries.len() as f64;
-    write!(
-        out,
-        "<!DOCTYPE html>\n<!-- Made with urform -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-         <header>\n<h1>{title}</h1>\n{doc}<p>{} to {query}</p>\n</header>\n<main style=\"--ratio: {ratio:.2}\">\n",
-        include_str!("sheet.css"),
-        counted(entries.len() as u64, "answer"),
-    )?;
+    let count = counted(entries.len() as u64, "answer");
+    open_page(&heading.title, &format!("{doc}<p>{count} to {query}</p>"), out)?;
+    writeln!(out, "<main style=\"--ratio: {ratio:.2}\">")?;
     for Entry { number, file, checksum, shapes, command, .. } in entries {
         writeln!(
             out,

@@ -3,10 +3,11 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use urform::{Answer, Format, Query};
+use urform::{Format, Search};
 
 use super::args::{AnswerFormat, SolveArgs};
 use super::failure::{Failure, Outcome};
+use super::searching::Searching;
 use super::terminal::{self, Spinner, counted};
 
 /// Unless told how many, `solve` stops at this many answers, or once it has printed this much,
@@ -45,7 +46,7 @@ impl Output {
 }
 
 pub fn run(args: &SolveArgs) -> Outcome {
-    args.search.enforce_timeout(|| ());
+    args.search.question.enforce_timeout(|| ());
     let spinner = Spinner::start();
     let grammar = args.grammar.load()?;
     args.path.iter().try_for_each(|path| grammar.check_path(path))?;
@@ -55,39 +56,86 @@ pub fn run(args: &SolveArgs) -> Outcome {
             "add `:tokens PATH FEATURE.`",
         ));
     }
-    let query = args.search.build(&grammar)?;
+    let format = match args.format.unwrap_or(if grammar.is_bag_grammar() {
+        AnswerFormat::Grid
+    } else {
+        AnswerFormat::Avm
+    }) {
+        AnswerFormat::Avm => Format::Avm,
+        AnswerFormat::Tdl => Format::Tdl,
+        AnswerFormat::Json => Format::Json,
+        AnswerFormat::Tokens => Format::Tokens,
+        AnswerFormat::Cells => Format::Cells,
+        AnswerFormat::Grid => Format::Grid,
+        AnswerFormat::Steps => Format::Steps,
+    };
+    let searching = Searching::new(&args.search, &grammar)?;
     let stdout = Stdout { written: 0, is_terminal: io::stdout().is_terminal() };
     let output = Output(Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, stdout))));
-    let found = answer(args, &query, &output);
-    drop(spinner);
-    output.lock().flush()?;
-    args.search.conclude(&query, found?)
-}
-
-/// Prints the answers or their count, and returns how many were found.
-fn answer(args: &SolveArgs, query: &Query, output: &Output) -> Outcome<u64> {
     let flushed = output.clone();
-    let mut search = args.search.start(query, move || {
+    let mut search = searching.start(move || {
         if let Err(error) = flushed.lock().flush() {
             Spinner::clear();
             std::process::exit(Failure::from(error).report().into());
         }
     });
-    let last = args.search.last().or(args.count.then_some(u64::MAX));
+    let found = if args.count {
+        count(&mut search, args.search.limit, &output)
+    } else {
+        print_all(args, format, &mut search, searching.last(), &output)
+    };
+    drop(spinner);
+    output.lock().flush()?;
+    searching.conclude(found?, "answer", search.was_cut())
+}
+
+fn count(search: &mut Search, limit: Option<u64>, output: &Output) -> Outcome<u64> {
+    let counting = match limit {
+        None => search.count().map(drop),
+        Some(limit) => (0..limit)
+            .map_while(|_| search.next_answer().map(|answer| answer.map(drop)).transpose())
+            .collect(),
+    };
+    let found = search.progress().answers;
+    if counting.is_err() && found > 0 {
+        terminal::note(&format!("the count had reached {found}"));
+    }
+    counting?;
+    writeln!(output.lock(), "{found}")?;
+    Ok(found)
+}
+
+/// Returns how many answers were found.
+fn print_all(
+    args: &SolveArgs,
+    format: Format,
+    search: &mut Search,
+    last: Option<u64>,
+    output: &Output,
+) -> Outcome<u64> {
     let (mut found, mut printed, mut without_path) = (0, 0, 0);
-    while last.is_none_or(|last| found < last) {
-        let answer = search.next_answer().inspect_err(|_| {
-            if args.count && found > 0 {
-                terminal::note(&format!("the count had reached {found}"));
-            }
-        });
-        let Some(answer) = answer? else { break };
+    while last.is_none_or(|last| found < last)
+        && let Some(answer) = search.next_answer()?
+    {
         found += 1;
-        if args.count || args.search.only.is_some_and(|only| found < only) {
+        if args.search.only.is_some_and(|only| found < only) {
             continue;
         }
         let mut out = output.lock();
-        without_path += u64::from(!print(args, &answer, printed == 0, &mut *out)?);
+        if let Some(path) = &args.path {
+            let value = answer.root().get(path);
+            value.map_or(Ok(()), |value| write!(out, "{value}"))?;
+            out.write_all(b"\n")?;
+            without_path += u64::from(value.is_none());
+        } else {
+            if !matches!(format, Format::Json | Format::Tokens | Format::Cells) {
+                // A grid stands alone, so that `accepts` can read it back.
+                let heading =
+                    if format == Format::Grid { String::new() } else { format!("; answer {found}\n") };
+                write!(out, "{}{heading}", if printed == 0 { "" } else { "\n" })?;
+            }
+            answer.write(format, &mut *out)?;
+        }
         printed += 1;
         let is_much = out.get_ref().written + out.buffer().len() > DEFAULT_OUTPUT
             || search.progress().memory > DEFAULT_MEMORY;
@@ -100,9 +148,6 @@ fn answer(args: &SolveArgs, query: &Query, output: &Output) -> Outcome<u64> {
             break;
         }
     }
-    if args.count {
-        writeln!(output.lock(), "{found}")?;
-    }
     if let Some(path) = args.path.as_ref().filter(|_| without_path > 0) {
         if without_path == printed {
             return Err(Failure::usage(
@@ -114,23 +159,4 @@ fn answer(args: &SolveArgs, query: &Query, output: &Output) -> Outcome<u64> {
         terminal::note(&format!("an empty line stands for each answer without the path {path}"));
     }
     Ok(found)
-}
-
-/// Returns false if the answer lacks the path that was asked for.
-fn print(args: &SolveArgs, answer: &Answer<'_>, is_first: bool, out: &mut impl Write) -> io::Result<bool> {
-    if let Some(path) = &args.path {
-        let value = answer.root().get(path);
-        value.map_or(Ok(()), |value| write!(out, "{value}"))?;
-        return out.write_all(b"\n").map(|()| value.is_some());
-    }
-    let format = match args.format.unwrap_or(AnswerFormat::Avm) {
-        AnswerFormat::Avm => Format::Avm,
-        AnswerFormat::Tdl => Format::Tdl,
-        AnswerFormat::Json => Format::Json,
-        AnswerFormat::Tokens => Format::Tokens,
-    };
-    if matches!(format, Format::Avm | Format::Tdl) {
-        writeln!(out, "{}; answer {}", if is_first { "" } else { "\n" }, answer.number())?;
-    }
-    answer.write(format, out).map(|()| true)
 }

@@ -3,7 +3,10 @@
 
 mod canvas;
 mod fields;
+mod film;
 mod fonts;
+mod grid;
+mod looks;
 mod outline;
 mod png;
 mod read;
@@ -15,6 +18,8 @@ mod vocabulary;
 
 use std::io::{self, Write};
 
+pub use self::looks::Styling;
+pub(crate) use self::looks::{check_colour, check_shape};
 use self::scene::Scene;
 use crate::{Answer, Error};
 
@@ -43,11 +48,21 @@ impl Picture {
 
     /// Collects the drawings of an answer's root and tokens, within the budgets of its search.
     pub fn new(answer: &Answer<'_>) -> Result<Self, Error> {
-        let located = |fields::Stop(kind, problem)| (*problem).into_error(kind, &answer.root.program.sources);
-        read::picture(answer).map_err(located)
+        Self::styled(answer, &Styling::default())
     }
 
-    /// How many shapes the answer drew, before a palette made regions of them.
+    /// Like [`Picture::new`], with choices that override the grammar's.
+    pub fn styled(answer: &Answer<'_>, styling: &Styling) -> Result<Self, Error> {
+        let located = |fields::Stop(kind, problem)| (*problem).into_error(kind, &answer.root.program.sources);
+        read::picture(answer, styling).map_err(located)
+    }
+
+    /// Records a text in the picture's files, such as how to make it again.
+    pub fn describe(&mut self, text: &str) {
+        self.scene.description = Some(scene::writable(text));
+    }
+
+    /// How many shapes and cells the answer drew, before any were merged.
     pub fn shapes(&self) -> usize {
         self.shapes
     }

@@ -116,21 +116,23 @@ fn path<'a>(node: &Fields<'a>, data: Value<'a>) -> Drawn<BezPath> {
             None => write!(text, "{} ", node.as_number(Field::Data, part)?),
         };
     }
-    let wrong = |why: &str| {
+    parse_path(&text).map_err(|why| {
         node.wrong(Field::Data, data, &format!("SVG path data such as \"M 0 0 L 10 0 Z\" ({why})"))
-    };
-    for segment in PathParser::from(text.as_str()) {
+    })
+}
+
+pub(super) fn parse_path(text: &str) -> Result<BezPath, String> {
+    for segment in PathParser::from(text) {
         // An arc is cut into more curves the larger it is.
-        if let PathSegment::EllipticalArc { rx, ry, x, y, .. } =
-            segment.map_err(|error| wrong(&error.to_string()))?
+        if let PathSegment::EllipticalArc { rx, ry, x, y, .. } = segment.map_err(|error| error.to_string())?
             && ([rx, ry, x, y].iter().any(|length| length.abs() > MAX_COORDINATE)
                 || (rx != 0.0 && ry != 0.0 && (rx / ry).abs().log10().abs() > 9.0))
         {
-            return Err(wrong("an arc is too large"));
+            return Err("an arc is too large".into());
         }
     }
     let mut path = BezPath::new();
-    for segment in SimplifyingPathParser::from(text.as_str()).flatten() {
+    for segment in SimplifyingPathParser::from(text).flatten() {
         let end = match segment {
             SimplePathSegment::MoveTo { x, y } => Some((x, y)).inspect(|&to| path.move_to(to)),
             SimplePathSegment::LineTo { x, y } => Some((x, y)).inspect(|&to| path.line_to(to)),
@@ -148,7 +150,7 @@ fn path<'a>(node: &Fields<'a>, data: Value<'a>) -> Drawn<BezPath> {
         if end.is_some_and(|(x, y)| x.abs().max(y.abs()) > MAX_COORDINATE)
             || !path.elements().last().is_some_and(|last| last.is_finite())
         {
-            return Err(wrong("a coordinate is beyond the limit of 10^15"));
+            return Err("a coordinate is beyond the limit of 10^15".into());
         }
     }
     Ok(path)
@@ -170,7 +172,7 @@ fn rectangle(node: &Fields<'_>, transform: Affine, points: &mut Vec<Point>) -> D
     })
 }
 
-fn circle(radius: f64, transform: Affine) -> Geometry {
+pub(super) fn circle(radius: f64, transform: Affine) -> Geometry {
     let [a, b, c, d, x, y] = transform.as_coeffs();
     let (across, down) = (a * a + b * b, c * c + d * d);
     if (across - down).abs().max((a * c + b * d).abs()) <= across * 1e-12 {
@@ -190,18 +192,15 @@ fn text(node: &Fields<'_>, transform: Affine) -> Drawn<Text> {
         _ => value.type_name().to_owned(),
     };
     let words: Vec<_> = value.items().unwrap_or_else(|| vec![value]).into_iter().map(word).collect();
-    // XML has no way to write most control characters.
-    let content = words
-        .join(" ")
-        .replace(['\n', '\t'], " ")
-        .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
     let anchors = [("start", Anchor::Start), ("middle", Anchor::Middle), ("end", Anchor::End)];
     let fonts = [("sans-serif", Font::Sans), ("serif", Font::Serif), ("monospace", Font::Mono)];
-    Ok(Text {
-        content,
-        size: node.length(Field::Size)?.unwrap_or(12.0),
-        anchor: node.choice(Field::Anchor, &anchors)?.unwrap_or(Anchor::Start),
-        font: node.choice(Field::Font, &fonts)?.unwrap_or(Font::Sans),
+    let (anchor, font) = (node.choice(Field::Anchor, &anchors)?, node.choice(Field::Font, &fonts)?);
+    let size = node.length(Field::Size)?.unwrap_or(12.0);
+    Ok(Text::new(
+        &words.join(" "),
+        size,
+        anchor.unwrap_or(Anchor::Start),
+        font.unwrap_or(Font::Sans),
         transform,
-    })
+    ))
 }

@@ -24,7 +24,8 @@ pub(super) fn write(scene: &Scene, pixels: u32, out: &mut dyn Write) -> io::Resu
         Background::Painted(paint) => pixmap.fill(colour(paint)),
     }
     let to_pixels = Affine::scale(scale) * Affine::translate(-scene.canvas.origin().to_vec2());
-    for shape in &scene.shapes {
+    let lasts = |at: usize| scene.film.as_ref().is_none_or(|film| film.lives[at].until.is_none());
+    for (_, shape) in scene.shapes.iter().enumerate().filter(|(at, _)| lasts(*at)) {
         if let Geometry::Text(text) = &shape.geometry {
             let database = text.font.database(&text.content);
             let fonts = usvg::FontdbResolver::new(move || database);
@@ -41,6 +42,9 @@ pub(super) fn write(scene: &Scene, pixels: u32, out: &mut dyn Write) -> io::Resu
     let mut encoder = png::Encoder::new(out, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.add_text_chunk("Comment".into(), "Made with urform".into())?;
+    if let Some(text) = &scene.description {
+        encoder.add_itxt_chunk("Description".into(), text.clone())?;
+    }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixmap.take_demultiplied())?;
     Ok(writer.finish()?)
@@ -55,6 +59,7 @@ fn colour(Paint { rgb: [red, green, blue], alpha }: Paint) -> Color {
 fn paint(pixmap: &mut Pixmap, path: &tiny_skia::Path, shape: &Shape, scale: f64) {
     let solid = |paint| tiny_skia::Paint {
         shader: tiny_skia::Shader::SolidColor(colour(paint)),
+        anti_alias: !shape.style.crisp,
         ..tiny_skia::Paint::default()
     };
     if let Some(fill) = shape.style.fill {

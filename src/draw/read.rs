@@ -3,12 +3,15 @@
 use kurbo::{PathEl, Point, Rect};
 
 use super::fields::{Drawn, Fields, MAX_COORDINATE};
+use super::film::Film;
+use super::grid::Grid;
 use super::outline::Outlines;
 use super::scene::{Geometry, Scene, Shape};
 use super::style::Inherited;
 use super::vocabulary::{Field, Kind, Vocabulary};
-use super::{Picture, canvas, regions};
+use super::{Picture, Styling, canvas, regions};
 use crate::answer::{Answer, Value};
+use crate::bag::{self, Derivation};
 use crate::budget::Allowance;
 use crate::diagnostic::Problem;
 use crate::engine::Addr;
@@ -33,9 +36,14 @@ struct Reader<'a> {
     allowance: Allowance,
     visited: u64,
     boxed_bytes: usize,
+    styling: &'a Styling,
+    /// The shapes drawn, counting each cell of a grid.
+    count: usize,
+    /// The last grid drawn, which a derivation is shown on.
+    grid: Option<Grid<'a>>,
 }
 
-pub(super) fn picture(answer: &Answer<'_>) -> Drawn<Picture> {
+pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> {
     let model = &answer.root.program.model;
     let nothing_to_draw = |hint| {
         let root = answer.root;
@@ -73,6 +81,9 @@ pub(super) fn picture(answer: &Answer<'_>) -> Drawn<Picture> {
         allowance: answer.allowance,
         visited: 0,
         boxed_bytes: 0,
+        styling,
+        count: 0,
+        grid: None,
     };
     let is_root = |token: &Value<'_>| token.spot == answer.root.spot;
     let mut has_drawings = false;
@@ -88,8 +99,14 @@ pub(super) fn picture(answer: &Answer<'_>) -> Drawn<Picture> {
         .into());
     }
 
-    let Reader { mut scene, levels, bounds, .. } = reader;
-    let shapes = scene.shapes.len();
+    let derivation = (styling.animated && palette.is_none()).then(|| Derivation::of(answer)).flatten();
+    if let (Some(derivation), Some(grid)) = (derivation, reader.grid.take()) {
+        let (film, shapes) = Film::of_derivation(&derivation, &grid, reader.scene.shapes.len());
+        shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
+        reader.scene.film = Some(film);
+    }
+
+    let Reader { mut scene, levels, bounds, count: shapes, .. } = reader;
     canvas::frame(&mut scene, canvas.as_ref(), bounds)?;
     if let (Some(palette), Some(levels), Some(canvas)) = (palette, levels, canvas) {
         if shapes > 0 && levels.iter().all(Option::is_none) {
@@ -99,6 +116,9 @@ pub(super) fn picture(answer: &Answer<'_>) -> Drawn<Picture> {
                 .into());
         }
         regions::paint(&mut scene, &levels, &palette, bounds, &answer.allowance)?;
+    }
+    if styling.animated && scene.film.is_none() {
+        scene.film = Some(Film::of_shapes(scene.shapes.len()));
     }
     Ok(Picture { scene, shapes })
 }
@@ -121,6 +141,7 @@ impl<'a> Reader<'a> {
                     let (inherited, items) = (outer.inside(&node)?, node.required(Field::Items)?);
                     self.enter(&node, items, inherited)?;
                 }
+                Some(Kind::Grid) => self.cells(&node, outer.inside(&node)?)?,
                 None if value.is_unknown() => {}
                 None if value.is_a(value.program.model.types.known.list) => {
                     self.enter(&node, value, *outer)?
@@ -156,8 +177,32 @@ impl<'a> Reader<'a> {
         let Some(geometry) = self.outlines.read(node, inherited.transform, &mut self.scene.points)? else {
             return Err(owner.wrong(Field::Draw, node.node, "a `drawing`, or a list of drawings"));
         };
-        let style = inherited.style(node);
-        let Some(bounds) = self.scene.bounds(&geometry) else { return Ok(()) };
+        if geometry.is_empty() {
+            return Ok(());
+        }
+        self.count += 1;
+        self.add(node, Shape { geometry, style: inherited.style(node) }, &inherited)
+    }
+
+    fn cells(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
+        let set = node.required(Field::Cells)?;
+        let cells = bag::cells(set).ok_or_else(|| {
+            node.wrong(Field::Cells, set, "a set of `< label, x, y >`, with a string and two integers")
+        })?;
+        let grid = Grid::read(node, inherited, self.styling)?;
+        self.count += cells.len();
+        grid.shapes(&cells).into_iter().try_for_each(|shape| self.add(node, shape, &inherited))?;
+        self.grid = Some(grid);
+        self.check_budgets(node)
+    }
+
+    fn add(
+        &mut self,
+        node: &Fields<'a>,
+        Shape { geometry, style }: Shape,
+        inherited: &Inherited,
+    ) -> Drawn<()> {
+        let bounds = self.scene.bounds(&geometry);
         let reach = style.stroke.map_or(0.0, |stroke| stroke.width / 2.0);
         let bounds = bounds.inflate(reach, reach);
         let is_near =

@@ -213,7 +213,7 @@ pub(super) fn paint(
         let stroke = (paint.alpha == 1.0).then_some(Stroke { paint, width, cap: Cap::Butt });
         scene.shapes.push(Shape {
             geometry: Geometry::Path(Box::new(grid.outline(&unite(&area)))),
-            style: Style { fill: Some(paint), stroke },
+            style: Style { stroke, ..Style::filled(paint) },
         });
     }
     scene.shapes.extend(on_top);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use kurbo::{Affine, BezPath, Circle, Point, Rect, Shape as _, Size};
 
+use super::film::Film;
 use super::fonts::Font;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +35,14 @@ pub(super) struct Stroke {
 pub(super) struct Style {
     pub fill: Option<Paint>,
     pub stroke: Option<Stroke>,
+    /// Edges are not smoothed.
+    pub crisp: bool,
+}
+
+impl Style {
+    pub fn filled(paint: Paint) -> Self {
+        Self { fill: Some(paint), stroke: None, crisp: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +73,16 @@ pub(super) enum Geometry {
     Text(Box<Text>),
 }
 
+impl Geometry {
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Polygon(run) | Self::Polyline(run) => run.is_empty(),
+            Self::Path(path) => path.segments().next().is_none(),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Shape {
     pub geometry: Geometry,
@@ -86,23 +105,21 @@ pub(super) struct Scene {
     pub canvas: Rect,
     pub display: Size,
     pub background: Background,
+    pub film: Option<Film>,
+    pub description: Option<String>,
 }
 
 impl Scene {
-    pub fn bounds(&self, geometry: &Geometry) -> Option<Rect> {
+    pub fn bounds(&self, geometry: &Geometry) -> Rect {
         match geometry {
             Geometry::Polygon(run) | Geometry::Polyline(run) => {
-                let (first, others) = self.points[run.clone()].split_first()?;
-                Some(
-                    others
-                        .iter()
-                        .fold(Rect::from_points(*first, *first), |bounds, &point| bounds.union_pt(point)),
-                )
+                let dots = self.points[run.clone()].iter().map(|&point| Rect::from_points(point, point));
+                dots.reduce(|a, b| a.union(b)).unwrap_or_default()
             }
-            Geometry::Rect(rect) => Some(*rect),
-            Geometry::Circle(circle) => Some(circle.bounding_box()),
-            Geometry::Path(path) => path.segments().next().map(|_| path.bounding_box()),
-            Geometry::Text(text) => Some(text.transform.transform_rect_bbox(text.bounds())),
+            Geometry::Rect(rect) => *rect,
+            Geometry::Circle(circle) => circle.bounding_box(),
+            Geometry::Path(path) => path.bounding_box(),
+            Geometry::Text(text) => text.transform.transform_rect_bbox(text.bounds()),
         }
     }
 
@@ -127,7 +144,17 @@ impl Scene {
     }
 }
 
+/// XML has no way to write most control characters.
+pub(super) fn writable(text: &str) -> String {
+    text.replace(['\n', '\t'], " ")
+        .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+}
+
 impl Text {
+    pub fn new(content: &str, size: f64, anchor: Anchor, font: Font, transform: Affine) -> Self {
+        Self { content: writable(content), size, anchor, font, transform }
+    }
+
     fn bounds(&self) -> Rect {
         let width = self.font.advance(&self.content) * self.size;
         let left = match self.anchor {

@@ -11,7 +11,7 @@ use crate::answer::Value;
 #[derive(Clone, Copy)]
 pub(super) struct Inherited {
     pub transform: Affine,
-    fill: Option<Option<Paint>>,
+    pub fill: Option<Option<Paint>>,
     stroke: Option<Option<Paint>>,
     stroke_width: f64,
     cap: Cap,
@@ -60,7 +60,7 @@ impl Inherited {
                 self.stroke.flatten(),
             ),
         };
-        let faded = |paint: Paint| Paint { alpha: paint.alpha * self.opacity as f32, ..paint };
+        let faded = |paint| self.faded(paint);
         // Text keeps its transform, which scales its stroke.
         let scale =
             || if node.kind() == Some(Kind::Text) { 1.0 } else { self.transform.determinant().abs().sqrt() };
@@ -69,7 +69,11 @@ impl Inherited {
             width: self.stroke_width * scale(),
             cap: self.cap,
         });
-        Style { fill: fill.map(faded), stroke: stroke.filter(|stroke| stroke.width > 0.0) }
+        Style { fill: fill.map(faded), stroke: stroke.filter(|stroke| stroke.width > 0.0), crisp: false }
+    }
+
+    pub fn faded(&self, paint: Paint) -> Paint {
+        Paint { alpha: paint.alpha * self.opacity as f32, ..paint }
     }
 }
 
@@ -120,19 +124,24 @@ pub(super) fn paint<'a>(holder: &Fields<'a>, field: Field, value: Value<'a>) -> 
             colour.required_number(Field::Lightness)?,
         ),
         // A type without features stands for its name, so `red` is as good as "red".
-        _ => match value
-            .as_str()
-            .or_else(|| value.slots().is_empty().then(|| value.type_name()))
-            .ok_or_else(wrong)?
-        {
-            "none" => return Ok(None),
-            name => {
-                let svgtypes::Color { red, green, blue, alpha } = name.parse().map_err(|_| wrong())?;
-                return Ok(Some(Paint { rgb: [red, green, blue], alpha: f32::from(alpha) / 255.0 }));
-            }
-        },
+        _ => {
+            return value
+                .as_str()
+                .or_else(|| value.slots().is_empty().then(|| value.type_name()))
+                .and_then(parse_paint)
+                .ok_or_else(wrong);
+        }
     };
     Ok(Some(Paint { rgb: channels.map(|channel| (channel + 0.5) as u8), alpha: 1.0 }))
+}
+
+/// A CSS colour, or no paint for `none`.
+pub(super) fn parse_paint(text: &str) -> Option<Option<Paint>> {
+    let colour = |svgtypes::Color { red, green, blue, alpha }| Paint {
+        rgb: [red, green, blue],
+        alpha: f32::from(alpha) / 255.0,
+    };
+    if text == "none" { Some(None) } else { text.parse().ok().map(colour).map(Some) }
 }
 
 /// The conversion of CSS Color 4.

@@ -4,36 +4,44 @@ use std::io::{self, Write};
 
 use kurbo::{PathEl, Point, Rect};
 
+use super::film::Life;
 use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text};
 
 /// Coordinates are true to about this many digits of the canvas's longer side.
 const DIGITS: i32 = 7;
 const CHUNK: usize = 1 << 16;
 
+/// In seconds.
+const LONGEST_FRAME: f64 = 0.5;
+const LONGEST_FILM: f64 = 15.0;
+const FINAL_PAUSE: f64 = 3.0;
+
 pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     let mut svg = Svg::new(scene.canvas);
     svg.raw("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- Made with urform -->\n");
     svg.open(scene.display.width, scene.display.height, scene.canvas);
-    if let Background::Painted(paint) = scene.background {
-        svg.shape(scene, &Geometry::Rect(scene.canvas), Some(&Style { fill: Some(paint), stroke: None }));
+    if let Some(text) = &scene.description {
+        svg.raw(&format!("<desc>{}</desc>\n", escaped(text)));
     }
-    for run in scene.shapes.chunk_by(|a, b| a.style == b.style) {
-        if let [Shape { geometry, style }] = run {
-            svg.shape(scene, geometry, Some(style));
-        } else {
-            svg.raw("<g");
-            svg.style(&run[0].style);
-            svg.raw(">\n");
-            for shape in run {
-                svg.shape(scene, &shape.geometry, None);
-                svg.spill(out)?;
-            }
+    if let Background::Painted(paint) = scene.background {
+        svg.shape(scene, &Geometry::Rect(scene.canvas), Some(&Style::filled(paint)));
+    }
+    if let Some(film) = &scene.film {
+        let mut rest = &scene.shapes[..];
+        for run in film.lives.chunk_by(|a, b| a == b) {
+            svg.open_frames(run[0], film.last);
+            svg.shapes(scene, rest.split_off(..run.len()).unwrap_or_default(), out)?;
             svg.raw("</g>\n");
         }
-        svg.spill(out)?;
+    } else {
+        svg.shapes(scene, &scene.shapes, out)?;
     }
     svg.raw("</svg>\n");
     out.write_all(&svg.buffer)
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 /// A document of one text alone, for the rasteriser.
@@ -56,6 +64,49 @@ impl Svg {
     fn new(canvas: Rect) -> Self {
         let decimals = (DIGITS - 1 - libm::log10(canvas.size().max_side()).floor() as i32).clamp(0, 22);
         Self { buffer: Vec::new(), decimals: decimals as usize, unit: libm::exp10(decimals.into()) }
+    }
+
+    /// Shapes in a row that have one style share a group.
+    fn shapes(&mut self, scene: &Scene, shapes: &[Shape], out: &mut dyn Write) -> io::Result<()> {
+        for run in shapes.chunk_by(|a, b| a.style == b.style) {
+            if let [Shape { geometry, style }] = run {
+                self.shape(scene, geometry, Some(style));
+            } else {
+                self.raw("<g");
+                self.style(&run[0].style);
+                self.raw(">\n");
+                for shape in run {
+                    self.shape(scene, &shape.geometry, None);
+                    self.spill(out)?;
+                }
+                self.raw("</g>\n");
+            }
+            self.spill(out)?;
+        }
+        Ok(())
+    }
+
+    /// Opens a group that is seen in some frames of a loop. Where nothing is animated, the last
+    /// frame shows.
+    fn open_frames(&mut self, life: Life, last: usize) {
+        let frame = (LONGEST_FILM / (last + 1) as f64).min(LONGEST_FRAME);
+        let length = frame * last as f64 + FINAL_PAUSE;
+        let changes = [
+            (life.from > 0).then_some((0, "hidden")),
+            Some((life.from, "visible")),
+            life.until.map(|until| (until, "hidden")),
+        ];
+        let (times, values): (Vec<_>, Vec<_>) = changes
+            .into_iter()
+            .flatten()
+            .map(|(at, value)| (format!("{:.5}", at as f64 * frame / length), value))
+            .unzip();
+        self.raw(if life.until.is_some() { "<g visibility=\"hidden\">" } else { "<g>" });
+        self.raw(&format!(
+            "<animate attributeName=\"visibility\" calcMode=\"discrete\" values=\"{}\" keyTimes=\"{}\" dur=\"{length:.2}s\" repeatCount=\"indefinite\"/>\n",
+            values.join(";"),
+            times.join(";"),
+        ));
     }
 
     fn spill(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -160,6 +211,7 @@ impl Svg {
             Some(paint) => self.paint("fill", "fill-opacity", paint),
             None => self.raw(" fill=\"none\""),
         }
+        self.raw(if style.crisp { " shape-rendering=\"crispEdges\"" } else { "" });
         if let Some(stroke) = style.stroke {
             self.paint("stroke", "stroke-opacity", stroke.paint);
             self.coordinates([("stroke-width", stroke.width)]);
@@ -206,7 +258,7 @@ impl Svg {
         }
         if let Geometry::Text(text) = geometry {
             self.raw(">");
-            self.raw(&text.content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"));
+            self.raw(&escaped(&text.content));
             self.raw("</text>\n");
         } else {
             self.raw("/>\n");

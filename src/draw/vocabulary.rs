@@ -14,6 +14,8 @@ pub(super) enum Kind {
     Rectangle,
     Circle,
     Text,
+    Grid,
+    Look,
     Rgb,
     Hsl,
     Canvas,
@@ -22,7 +24,7 @@ pub(super) enum Kind {
     Region,
 }
 
-const KINDS: [(&str, Kind); 15] = [
+const KINDS: [(&str, Kind); 17] = [
     ("nothing", Kind::Nothing),
     ("group", Kind::Group),
     ("polygon", Kind::Polygon),
@@ -32,6 +34,8 @@ const KINDS: [(&str, Kind); 15] = [
     ("rectangle", Kind::Rectangle),
     ("circle", Kind::Circle),
     ("text", Kind::Text),
+    ("grid", Kind::Grid),
+    ("look", Kind::Look),
     ("rgb", Kind::Rgb),
     ("hsl", Kind::Hsl),
     ("canvas", Kind::Canvas),
@@ -58,6 +62,7 @@ fields! {
     Width "WIDTH", Height "HEIGHT", Radius "RADIUS", Text "TEXT", Size "SIZE", Anchor "ANCHOR", Font "FONT",
     Left "LEFT", Top "TOP", Margin "MARGIN", Background "BACKGROUND", Palette "PALETTE",
     Colours "COLOURS", Regions "REGIONS", Inside "INSIDE", Outside "OUTSIDE", Paint "PAINT",
+    Cells "CELLS", Looks "LOOKS", Label "LABEL", Shape "SHAPE", Colour "COLOUR",
     Red "RED", Green "GREEN", Blue "BLUE", Hue "HUE", Saturation "SATURATION", Lightness "LIGHTNESS",
 }
 

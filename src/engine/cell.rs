@@ -30,6 +30,8 @@ pub(crate) enum Tag {
     Boxed,
     /// The index of an interned string.
     String,
+    /// The index of a version of a set.
+    Set,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +83,8 @@ impl Cell {
             6 => Tag::Int,
             7 => Tag::Ratio,
             8 => Tag::Boxed,
-            _ => Tag::String,
+            9 => Tag::String,
+            _ => Tag::Set,
         }
     }
 
@@ -98,6 +101,16 @@ impl Cell {
     #[inline]
     pub fn is_constant(self) -> bool {
         self.0 & 15 > Tag::Ref as u64
+    }
+
+    #[inline]
+    pub fn is_number(self) -> bool {
+        matches!(self.tag(), Tag::Int | Tag::Ratio | Tag::Boxed)
+    }
+
+    #[inline]
+    pub fn bits(self) -> u64 {
+        self.0
     }
 
     #[inline]
@@ -118,5 +131,20 @@ impl Cell {
     #[inline]
     pub fn as_ratio(self) -> (i64, i64) {
         (self.0 as i64 >> 32, (self.0 as u32 >> 4).into())
+    }
+}
+
+/// By kind, and then integers by value and strings by their index, which is alphabetical.
+impl Ord for Cell {
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |cell: &Self| (cell.0 ^ 1 << 63).rotate_right(4);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Cell {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::cell::{Cell, Tag};
 use super::literals::{Literals, is_atom};
-use super::program::{Demand, Goal, GoalKind, Instr, Kind, Place, Program, Reg, Route, Step, TypeCode};
+use super::program::{
+    Demand, Goal, GoalKind, Guide, Instr, Kind, Place, Program, Reg, Route, Source, Step, TypeCode,
+};
 use crate::grammar::{Condition, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
-use crate::number::Number;
 use crate::syntax::Sources;
 use crate::syntax::ast::{Comparison, Op};
 
@@ -20,7 +21,7 @@ impl Program {
     pub fn new(model: Arc<Model>, sources: Sources, query: &Graph) -> Self {
         let mut compiler = Compiler {
             model: &model,
-            literals: Literals::new(&model),
+            literals: Literals::new(&model, query),
             code: Vec::new(),
             steps: vec![Step::default()],
             goals: Vec::new(),
@@ -46,7 +47,21 @@ impl Program {
             registers,
             ..
         } = compiler;
-        Self { model, sources, types, code, steps, goals, demands, query, registers, constants, strings }
+        let guides = model.types.all().map(|ty| guide(&model, ty)).collect();
+        Self {
+            model,
+            sources,
+            types,
+            guides,
+            code,
+            steps,
+            goals,
+            demands,
+            query,
+            registers,
+            constants,
+            strings,
+        }
     }
 }
 
@@ -64,6 +79,18 @@ fn type_code(model: &Model, ty: TypeId) -> TypeCode {
         start: 0,
         end: 0,
         walk: 0,
+    }
+}
+
+fn guide(model: &Model, ty: TypeId) -> Guide {
+    let Model { types, directives, .. } = model;
+    let is_leaf = types.is_leaf(ty);
+    Guide {
+        is_step: directives.is_step(ty, types),
+        ahead: directives.ahead(ty, types).map(|slot| slot.offset),
+        memo: directives.memo(ty, types).into_iter().map(|(owner, slot)| (owner, slot.offset)).collect(),
+        log_weight: if is_leaf { libm::log(directives.weight(ty, types)) } else { 0.0 },
+        name_hash: if is_leaf { crate::hash::of_text(0, &types.name(ty)) } else { 0 },
     }
 }
 
@@ -94,13 +121,6 @@ impl Unit<'_> {
         self.next_reg += 1;
         self.next_reg - 1
     }
-
-    fn number(&self, id: NodeId) -> Option<&Number> {
-        match self.graph.node(id).literal.as_deref()? {
-            Literal::Number(number) => Some(number),
-            _ => None,
-        }
-    }
 }
 
 impl Compiler<'_> {
@@ -123,10 +143,10 @@ impl Compiler<'_> {
             }
             next += 1;
         }
+        let constants = self.literals.of_graph(graph, &order, &shared);
         for condition in &graph.conditions {
             condition.inputs().chain([condition.node]).for_each(|id| shared[id.index()] = true);
         }
-        let constants = self.literals.of_graph(graph, &order, &shared);
         Unit { graph, shared, constants, regs: vec![None; graph.len()], next_reg: 1 }
     }
 
@@ -208,7 +228,7 @@ impl Compiler<'_> {
         }
         for condition in schedule(&graph.conditions) {
             self.code.push(Instr::Goal(self.goals.len() as u32));
-            self.goals.push(goal(unit, condition));
+            self.goals.push(goal(unit, &self.literals, condition));
         }
         self.registers = self.registers.max(unit.next_reg as usize);
     }
@@ -300,17 +320,19 @@ fn schedule(conditions: &[Condition]) -> Vec<&Condition> {
     order
 }
 
-fn goal(unit: &Unit<'_>, condition: &Condition) -> Goal {
+fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal {
     // Every node of a condition counts as shared, so it has a register unless it is a constant.
     let reg = |id: NodeId| unit.regs[id.index()].unwrap_or_default();
     let mut regs = vec![reg(condition.node)];
+    let mut source = |&id: &NodeId| {
+        unit.constants[id.index()].map(Source::Constant).unwrap_or_else(|| {
+            regs.extend((!regs.contains(&reg(id))).then_some(reg(id)));
+            Source::Reg(reg(id))
+        })
+    };
     let mut compile = |op: &Op<NodeId>| match op {
-        Op::Input(id) => unit.number(*id).cloned().map(Op::Constant).unwrap_or_else(|| {
-            regs.extend((!regs.contains(&reg(*id))).then_some(reg(*id)));
-            Op::Input(reg(*id))
-        }),
-        Op::Constant(number) => Op::Constant(number.clone()),
-        Op::Apply(function) => Op::Apply(*function),
+        Op::Text(text) => Op::Input(Source::Constant(literals.string(text))),
+        _ => op.map(&mut source),
     };
     let kind = match &condition.test {
         Test::Compare(comparison, ops) => {

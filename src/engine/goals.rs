@@ -1,14 +1,15 @@
-//! Expressions: evaluating them, and letting them wait.
+//! Running goals, and letting them wait.
 //!
 //! A waiting goal is a record on the heap: its number, the next goal that waits on the same
 //! node, and its registers. It waits on one node at a time, so it is woken exactly once.
 
 use super::cell::{Addr, Cell, Tag};
+use super::evaluate::Unknown;
 use super::heap::{Heap, Spot, Watch};
-use super::program::{Goal, GoalKind, Program, Reg};
+use super::program::{Goal, GoalKind, Program};
 use super::unify::{Attempt, Machine, require};
-use crate::number::{Function, Undefined};
-use crate::syntax::ast::{Comparison, Op};
+use crate::number::Undefined;
+use crate::syntax::ast::Comparison;
 
 /// A goal that cannot be decided.
 #[derive(Clone, Copy, Debug)]
@@ -20,14 +21,11 @@ pub(super) struct Fault {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Reason {
     Undefined(Undefined),
+    /// A set function was misused in this way.
+    Misuse(&'static str),
     RegexTooHard,
     /// The answer is finished, and the node that the goal waits on is still unknown.
     StillWaits(Addr),
-}
-
-enum Unknown {
-    Waits(Spot),
-    Undefined(Undefined),
 }
 
 impl Machine {
@@ -55,15 +53,18 @@ impl Machine {
         match &goal.kind {
             GoalKind::Compare(comparison, ops) => match self
                 .small_integer(ops)
-                .map_or_else(|| self.evaluate(ops), Ok)
+                .map_or_else(|| self.evaluate(program, ops), Ok)
             {
                 Ok(value) if *comparison == Comparison::Equal => return self.bind(program, target, value),
+                Ok(value) if !value.is_number() => {
+                    self.note_fault(id, Reason::Misuse("compares with a string"))
+                }
                 Ok(value) if target.cell.is_constant() => {
                     return require(comparison.holds(self.heap.compare(target.cell, value)));
                 }
                 Ok(value) => return self.compare_unknown(program, id, target, *comparison, value),
                 Err(Unknown::Waits(input)) => self.wait(id, goal, input),
-                Err(Unknown::Undefined(reason)) => self.note_fault(id, Reason::Undefined(reason)),
+                Err(Unknown::Fault(reason)) => self.note_fault(id, reason),
             },
             GoalKind::Matches(regex) if target.cell.is(Tag::String) => {
                 match regex.is_match(&*program.string(target.cell).0) {
@@ -114,61 +115,6 @@ impl Machine {
             self.heap.push(self.regs[reg as usize]);
         }
         self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
-    }
-
-    /// The fast path: short sums and products of known machine integers.
-    #[inline]
-    fn small_integer(&self, ops: &[Op<Reg>]) -> Option<Cell> {
-        let mut below = [0i64; 4];
-        let (mut top, mut depth) = (0i64, 0usize);
-        for op in ops {
-            let operand = match op {
-                Op::Input(reg) => Some(self.heap.follow(self.regs[*reg as usize]).cell)
-                    .filter(|cell| cell.is(Tag::Int))?
-                    .as_int(),
-                Op::Constant(number) => number.to_i64()?,
-                Op::Apply(function) => {
-                    depth -= 1;
-                    let left = *below.get(depth)?;
-                    top = match function {
-                        Function::Add => left.checked_add(top)?,
-                        Function::Subtract => left.checked_sub(top)?,
-                        Function::Multiply => left.checked_mul(top)?,
-                        Function::Modulo if top > 0 => left.rem_euclid(top),
-                        _ => return None,
-                    };
-                    continue;
-                }
-            };
-            *below.get_mut(depth)? = std::mem::replace(&mut top, operand);
-            depth += 1;
-        }
-        Cell::int(top)
-    }
-
-    fn evaluate(&mut self, ops: &[Op<Reg>]) -> Result<Cell, Unknown> {
-        self.operands.clear();
-        for op in ops {
-            let value = match op {
-                Op::Input(reg) => {
-                    let input = self.heap.follow(self.regs[*reg as usize]);
-                    self.heap.number(input.cell).ok_or(Unknown::Waits(input))?
-                }
-                Op::Constant(number) => number.clone(),
-                Op::Apply(function) => {
-                    let first = self.operands.len() - function.arity();
-                    let result = function.apply(&self.operands[first..]).map_err(Unknown::Undefined)?;
-                    self.operands.truncate(first);
-                    if result.parts().is_none() {
-                        // Long numbers take long, so the budgets are looked at sooner.
-                        self.fuel = self.fuel.saturating_sub((result.big_bits() / 16) as u32);
-                    }
-                    result
-                }
-            };
-            self.operands.push(value);
-        }
-        Ok(self.operands.pop().map_or(Cell::UNSET, |value| self.heap.store_number(value)))
     }
 }
 

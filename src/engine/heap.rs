@@ -1,6 +1,7 @@
 //! The heap and its trail.
 
 use super::cell::{Addr, Cell, Tag};
+use super::sets::Sets;
 use crate::grammar::TypeId;
 use crate::number::{Number, Range};
 
@@ -36,6 +37,7 @@ pub(crate) struct Mark {
     cells: u32,
     trail: u32,
     boxed: u32,
+    sets: u32,
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +50,7 @@ pub(crate) struct Heap {
     boxed: Vec<Number>,
     /// The bytes that boxed numbers hold elsewhere.
     boxed_bytes: u64,
+    pub sets: Sets,
 }
 
 impl Heap {
@@ -68,6 +71,7 @@ impl Heap {
     pub fn bytes(&self) -> u64 {
         (size_of_val(&self.cells[..]) + size_of_val(&self.trail[..]) + size_of_val(&self.boxed[..])) as u64
             + self.boxed_bytes
+            + self.sets.bytes()
     }
 
     #[inline]
@@ -135,7 +139,12 @@ impl Heap {
     #[inline]
     pub fn mark(&mut self) -> Mark {
         self.protected = self.len();
-        Mark { cells: self.len(), trail: self.trail.len() as u32, boxed: self.boxed.len() as u32 }
+        Mark {
+            cells: self.len(),
+            trail: self.trail.len() as u32,
+            boxed: self.boxed.len() as u32,
+            sets: self.sets.len(),
+        }
     }
 
     #[inline]
@@ -145,6 +154,9 @@ impl Heap {
         }
         self.trail.truncate(mark.trail as usize);
         self.cells.truncate(mark.cells as usize);
+        if self.sets.len() > mark.sets {
+            self.sets.truncate(mark.sets);
+        }
         if self.boxed.len() > mark.boxed as usize {
             self.boxed_bytes -=
                 self.boxed.drain(mark.boxed as usize..).map(|number| extra_bytes(&number)).sum::<u64>();

@@ -2,19 +2,17 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
 use super::cell::{Cell, Tag};
 use super::heap::Heap;
 use crate::grammar::{FeatureName, Graph, Literal, Model, NodeId, TypeId};
 use crate::number::Number;
 use crate::syntax::Span;
+use crate::syntax::ast::Op;
 
 pub(super) struct Literals<'a> {
     model: &'a Model,
     pub heap: Heap,
     pub strings: Vec<(Arc<str>, Span)>,
-    interned: HashMap<Arc<str>, Cell>,
     /// Whether a list cell is resolved once its two values are. A grammar can make it not so.
     plain_lists: bool,
 }
@@ -24,7 +22,7 @@ pub(super) fn is_atom(model: &Model, ty: TypeId) -> bool {
 }
 
 impl<'a> Literals<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, query: &Graph) -> Self {
         let cons = model.types.known.cons;
         let is_plain = |graph: Graph| {
             let says_no_more = |slot: &crate::grammar::Slot| {
@@ -39,7 +37,12 @@ impl<'a> Literals<'a> {
                 && slots.iter().all(says_no_more)
         };
         let plain_lists = model.types.is_leaf(cons) && model.full_constraint(cons).is_some_and(is_plain);
-        Self { model, heap: Heap::new(), strings: Vec::new(), interned: HashMap::new(), plain_lists }
+        Self {
+            model,
+            heap: Heap::new(),
+            strings: strings(model.constraints.iter().chain([query])),
+            plain_lists,
+        }
     }
 
     pub fn bound(&mut self, bound: &Option<Number>) -> Cell {
@@ -54,7 +57,7 @@ impl<'a> Literals<'a> {
             let node = graph.node(id);
             cells[id.index()] = match node.literal.as_deref() {
                 Some(Literal::Number(number)) => Some(self.heap.store_number(number.clone())),
-                Some(Literal::String(text)) => Some(self.string(text, node.span)),
+                Some(Literal::String(text)) => Some(self.string(text)),
                 Some(Literal::Range(_)) => None,
                 None if is_atom(self.model, node.ty) => Some(Cell::typed(Tag::Atom, node.ty)),
                 None if self.plain_lists && node.ty == self.model.types.known.cons && !shared[id.index()] => {
@@ -69,11 +72,8 @@ impl<'a> Literals<'a> {
         cells
     }
 
-    fn string(&mut self, text: &Arc<str>, span: Span) -> Cell {
-        *self.interned.entry(text.clone()).or_insert_with(|| {
-            self.strings.push((text.clone(), span));
-            Cell::new(Tag::String, self.strings.len() as u32 - 1)
-        })
+    pub fn string(&self, text: &str) -> Cell {
+        Cell::new(Tag::String, self.strings.partition_point(|(other, _)| **other < *text) as u32)
     }
 
     fn list(&mut self, first: Cell, rest: Cell) -> Cell {
@@ -84,4 +84,25 @@ impl<'a> Literals<'a> {
         }
         Cell::reference(addr)
     }
+}
+
+fn strings<'a>(graphs: impl Iterator<Item = &'a Graph>) -> Vec<(Arc<str>, Span)> {
+    let mut strings = Vec::new();
+    for graph in graphs {
+        for node in graph.ids().map(|id| graph.node(id)) {
+            if let Some(Literal::String(text)) = node.literal.as_deref() {
+                strings.push((text.clone(), node.span));
+            }
+        }
+        for condition in &graph.conditions {
+            let texts = condition
+                .ops()
+                .iter()
+                .filter_map(|op| if let Op::Text(text) = op { Some(text) } else { None });
+            strings.extend(texts.map(|text| (text.clone(), condition.span)));
+        }
+    }
+    strings.sort();
+    strings.dedup_by(|later, first| later.0 == first.0);
+    strings
 }

@@ -3,19 +3,24 @@
 
 mod cell;
 mod compile;
+mod evaluate;
 mod execute;
 mod goals;
 mod heap;
 mod index;
 mod literals;
 mod program;
-mod resolve;
+mod search;
+mod sets;
 mod stop;
 #[cfg(test)]
 mod tests;
 mod unify;
+mod walk;
 
 pub(crate) use cell::{Addr, Cell, Tag};
 pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
-pub(crate) use resolve::{Outcome, Resolver};
+pub use search::Order;
+pub(crate) use search::{Driver, Explorer, Outcome, Plan};
+pub(crate) use walk::Walker;

@@ -67,8 +67,28 @@ pub(super) struct Goal {
 }
 
 pub(super) enum GoalKind {
-    Compare(Comparison, Vec<Op<Reg>>),
+    Compare(Comparison, Vec<Op<Source>>),
     Matches(Arc<fancy_regex::Regex>),
+}
+
+/// Where an expression gets a value from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Source {
+    Reg(Reg),
+    Constant(Cell),
+}
+
+/// What the directives say about a type, for the searches that count steps.
+#[derive(Clone, Debug)]
+pub(super) struct Guide {
+    pub is_step: bool,
+    /// The offset of the feature that says how many steps are still to come.
+    pub ahead: Option<u32>,
+    /// The offsets of the features that make up a state, each with the type that names it.
+    pub memo: Vec<(TypeId, u32)>,
+    pub log_weight: f64,
+    /// Random choices depend on names, which outlast the numbering of types.
+    pub name_hash: u64,
 }
 
 /// One feature for the walk to visit. Step 0 is the end of every walk.
@@ -119,6 +139,7 @@ pub(crate) struct Program {
     /// The grammar's sources and the query's own.
     pub sources: Sources,
     pub(super) types: Vec<TypeCode>,
+    pub(super) guides: Vec<Guide>,
     pub(super) code: Vec<Instr>,
     pub(super) steps: Vec<Step>,
     pub(super) goals: Vec<Goal>,
@@ -129,7 +150,7 @@ pub(crate) struct Program {
     pub(super) registers: usize,
     /// Every search starts from this heap, which holds the constant lists and numbers.
     pub(super) constants: Heap,
-    /// Each string with the place where it was first seen.
+    /// Every string, in alphabetical order, with the first place where it is written.
     pub(super) strings: Vec<(Arc<str>, Span)>,
 }
 

@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 use super::cell::{Addr, Tag};
 use super::goals::Reason;
 use super::program::{GoalKind, Program};
-use super::resolve::Resolver;
+use super::search::Order;
+use super::walk::Walker;
 use crate::diagnostic::{ErrorKind, Problem, listing};
 use crate::grammar::{FeatureName, TypeId};
 use crate::number::{MAX_BITS, Undefined};
@@ -16,7 +17,7 @@ use crate::syntax::Origin;
 /// How many of the newest cells are looked at to tell what the search was busy with.
 const RECENT_CELLS: usize = 1 << 16;
 
-impl Resolver {
+impl Walker {
     /// The error behind [`Outcome::Fault`](super::Outcome::Fault).
     pub fn fault(&self, program: &Program) -> Option<(ErrorKind, Problem)> {
         let fault = self.machine.fault?;
@@ -38,8 +39,12 @@ impl Resolver {
                     &format!("a number outgrew the limit of {MAX_BITS} bits"),
                     "a recursion that multiplies may lack its end",
                 );
-                return Some((ErrorKind::Memory, self.blame_recursion(program, problem)));
+                return Some((ErrorKind::Memory, self.blame_recursion(program, problem, Order::Depth)));
             }
+            Reason::Misuse(what) => error(
+                &format!("this expression {what}"),
+                "a set holds tuples of up to four strings and small numbers, counted from 1",
+            ),
             Reason::RegexTooHard => error(
                 "this regular expression backtracks too much",
                 "avoid nested repetition next to look-around or back-references",
@@ -63,7 +68,7 @@ impl Resolver {
     }
 
     /// Adds the types that the search was busy with to a problem.
-    pub fn blame_recursion(&self, program: &Program, mut problem: Problem) -> Problem {
+    pub fn blame_recursion(&self, program: &Program, mut problem: Problem, order: Order) -> Problem {
         let types = &program.model.types;
         let busiest = self.busiest(program);
         if busiest.is_empty() {
@@ -78,10 +83,12 @@ impl Resolver {
         }
         let names = listing(busiest.iter().map(|&(ty, _)| types.name(ty)));
         let verb = if busiest[0].1 > 1 { "recursing through" } else { "trying alternatives within" };
-        let advice = if types.subsumes(types.known.list, busiest[0].0) {
+        let advice = if order != Order::Depth {
+            "there may be no more answers, among endlessly many derivations: `--max-steps` bounds those"
+        } else if types.subsumes(types.known.list, busiest[0].0) {
             "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
         } else {
-            "leaves are tried in the order of their definitions: put a case that ends first, or bound the recursion with a counter"
+            "leaves are tried in the order of their definitions: put a case that ends first, bound the recursion with a counter, or search with `--order size`"
         };
         problem.hint(format!("the search was {verb} {names}")).hint(advice)
     }

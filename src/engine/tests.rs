@@ -47,7 +47,10 @@ impl Bench {
         let mut loader = Loader::new(None);
         let holder = "holder := *top* & [ T0 *top*, T1 *top*, T2 *top* ].";
         loader.text("test.tdl".as_ref(), &format!("{GRAMMAR} {holder}"), Origin::User);
-        let model = Arc::new(Model::new(&loader.statements, &loader.sources, &mut loader.problems).unwrap());
+        let model = Arc::new(
+            Model::new(&loader.statements.iter().collect::<Vec<_>>(), &loader.sources, &mut loader.problems)
+                .unwrap(),
+        );
         let parse =
             |(at, term)| parse_term("term", &format!("[ T{at} {term} ]"), &mut loader.sources).unwrap();
         let parsed: Vec<_> = terms.iter().enumerate().map(parse).collect();

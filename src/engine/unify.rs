@@ -3,11 +3,11 @@
 //! A failed unification leaves the heap half changed. The caller rolls it back.
 
 use super::cell::{Addr, Cell, Tag};
+use super::evaluate::Operand;
 use super::goals::Fault;
 use super::heap::{Heap, Spot, Watch};
 use super::program::{Kind, Program};
 use crate::grammar::TypeId;
-use crate::number::Number;
 
 /// A branch of the search has failed.
 #[derive(Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(super) struct Machine {
     pub fault: Option<Fault>,
     /// Steps until the budgets are looked at again.
     pub fuel: u32,
-    pub operands: Vec<Number>,
+    pub operands: Vec<Operand>,
     pairs: Vec<(Addr, Addr)>,
     /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
     meets: Box<[(TypeId, TypeId, Option<TypeId>); MEETS]>,
@@ -116,6 +116,12 @@ impl Machine {
             Tag::Boxed => {
                 return require(constant.is(Tag::Boxed) && self.heap.compare(spot.cell, constant).is_eq());
             }
+            Tag::Set => {
+                return require(
+                    constant.is(Tag::Set)
+                        && self.heap.sets.fingerprint(spot.cell) == self.heap.sets.fingerprint(constant),
+                );
+            }
             _ => return require(spot.cell == constant),
         }
         self.heap.set(spot.addr, constant);
@@ -129,7 +135,7 @@ impl Machine {
     }
 
     #[inline]
-    fn wake(&mut self, goals: Addr) {
+    pub fn wake(&mut self, goals: Addr) {
         if goals != 0 {
             self.woken.push(goals);
         }
@@ -252,6 +258,7 @@ impl Heap {
                 self.number(cell).map_or(known.number, |number| program.model.types.of_number(&number))
             }
             Tag::String => known.string,
+            Tag::Set => known.set,
         }
     }
 }

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use super::features::{FeatureName, FeatureNames};
 use super::graph::{Clash, Condition, Fact, Graph, Literal, NodeId, Test, Unified};
 use super::hierarchy::TypeId;
+use super::sorts::sorts;
 use super::types::{Meaning, Types};
 use crate::diagnostic::Problem;
 use crate::number::Number;
@@ -96,10 +97,7 @@ impl<'a> Builder<'a, '_> {
                 let rest = self.items(list, items);
                 self.unify(rest, last);
             }
-            TermKind::Relation(comparison, ops) => {
-                self.narrow(node, known.number, span);
-                self.relations.push((node, *comparison, ops, span));
-            }
+            TermKind::Relation(comparison, ops) => self.relations.push((node, *comparison, ops, span)),
         }
     }
 
@@ -174,15 +172,7 @@ impl<'a> Builder<'a, '_> {
 
     fn finish(mut self) -> Unified {
         for (node, comparison, written, span) in std::mem::take(&mut self.relations) {
-            let mut ops = Vec::new();
-            for op in written {
-                ops.push(match op {
-                    Op::Input(name) => self.input(name).map_or(Op::Constant(Number::from(0)), Op::Input),
-                    Op::Constant(number) => Op::Constant(number.clone()),
-                    Op::Apply(function) => Op::Apply(*function),
-                });
-            }
-            self.graph.conditions.push(Condition { node, test: Test::Compare(comparison, ops), span });
+            self.relation(node, comparison, written, span);
         }
         for (name, tag) in self.tags.iter().filter(|(_, tag)| tag.uses == 1) {
             let problem = Problem::warning(format!("the tag `#{name}` is used only once")).at(tag.span);
@@ -198,12 +188,31 @@ impl<'a> Builder<'a, '_> {
         self.clash.map_or(Ok(()), Err)
     }
 
-    fn input(&mut self, name: &Name) -> Option<NodeId> {
+    fn relation(&mut self, node: NodeId, comparison: Comparison, written: &[Op<Name>], span: Span) {
+        let (known, is_compared) = (self.context.types.known, comparison != Comparison::Equal);
+        let sorts = match sorts(written, is_compared) {
+            Ok(sorts) => sorts,
+            Err(message) => {
+                return self.context.problems.push(
+                    Problem::error(message).at(span).hint("arithmetic and comparisons are on numbers"),
+                );
+            }
+        };
+        self.narrow(node, if is_compared { known.number } else { sorts[sorts.len() - 1].ty(&known) }, span);
+        let ops = written
+            .iter()
+            .zip(sorts)
+            .map(|(op, sort)| op.map(|name| self.input(name, sort.ty(&known)).unwrap_or(node)))
+            .collect();
+        self.graph.conditions.push(Condition { node, test: Test::Compare(comparison, ops), span });
+    }
+
+    fn input(&mut self, name: &Name, ty: TypeId) -> Option<NodeId> {
         let Name { text, span } = name;
         if let Some(tag) = self.tags.get_mut(text.as_str()) {
             tag.uses += 1;
             let node = tag.node;
-            self.narrow(node, self.context.types.known.number, *span);
+            self.narrow(node, ty, *span);
             return Some(node);
         }
         let problem = Problem::error(format!("no node has the tag `#{text}`")).at(*span);

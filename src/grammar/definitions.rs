@@ -67,7 +67,8 @@ pub(super) fn gather<'a>(
     for &addendum in definitions.iter().filter(|definition| definition.is_addendum) {
         let Name { text, span } = &addendum.name;
         let origins = [Origin::User, Origin::Library, Origin::BuiltIn];
-        let position = origins.iter().find_map(|&origin| positions.get(&(text.as_str(), origin)));
+        let mut visible = origins.iter().filter(|&&origin| origin <= sources.origin(*span));
+        let position = visible.find_map(|&origin| positions.get(&(text.as_str(), origin)));
         if let Some(entry) = position.and_then(|&at| entries[at].as_mut()) {
             entry.parts.push(addendum);
         } else {

@@ -1,4 +1,4 @@
-//! What `:order`, `:late` and `:tokens` say.
+//! What the directives say about the search.
 
 use super::features::{FeatureName, FeatureNames, Features, Slot};
 use super::hierarchy::TypeId;
@@ -14,12 +14,19 @@ pub(crate) struct Tokens {
     pub span: Span,
 }
 
+#[derive(Default)]
 pub(crate) struct Directives {
     /// By declared type: the type whose `:order` it follows.
     ordered_by: Vec<Option<TypeId>>,
     orders: Vec<Vec<FeatureName>>,
     late: Vec<TypeId>,
     pub tokens: Option<Tokens>,
+    pub by_size: bool,
+    steps: Vec<TypeId>,
+    aheads: Vec<(TypeId, Slot)>,
+    memos: Vec<(TypeId, Slot)>,
+    weights: Vec<(TypeId, f64)>,
+    pub distinct: Option<Vec<FeatureName>>,
 }
 
 pub(super) struct Reader<'a> {
@@ -31,13 +38,12 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn read(mut self, statements: &[Statement]) -> Directives {
+    pub fn read(mut self, statements: &[&Statement]) -> Directives {
         let count = self.types.downwards().len();
         let mut directives = Directives {
             ordered_by: vec![None; count],
             orders: vec![Vec::new(); count],
-            late: Vec::new(),
-            tokens: None,
+            ..Directives::default()
         };
         for statement in statements {
             match statement {
@@ -48,6 +54,19 @@ impl Reader<'_> {
                         features.iter().filter_map(|feature| self.feature(feature, ty)).collect();
                 }
                 Statement::Late(types) => directives.late.extend(types.iter().filter_map(|ty| self.ty(ty))),
+                Statement::Step(types) => directives.steps.extend(types.iter().filter_map(|ty| self.ty(ty))),
+                Statement::Ahead { ty, feature } => {
+                    directives.aheads.extend(self.slots(ty, std::slice::from_ref(feature)))
+                }
+                Statement::Memo { ty, features } => directives.memos.extend(self.slots(ty, features)),
+                Statement::Weight { ty, weight } => {
+                    directives.weights.extend(self.ty(ty).map(|ty| (ty, weight.to_f64())))
+                }
+                Statement::Distinct(path) => {
+                    directives.distinct =
+                        Some(path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect())
+                }
+                Statement::SearchBySize(by_size) => directives.by_size = *by_size,
                 Statement::Tokens { path, feature } => {
                     let span = path.first().unwrap_or(feature).span.to(feature.span);
                     let path = path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect();
@@ -88,6 +107,26 @@ impl Reader<'_> {
         None
     }
 
+    /// Features that a type itself has.
+    fn slots(&mut self, ty: &Name, features: &[Name]) -> Vec<(TypeId, Slot)> {
+        let Some(ty) = self.ty(ty) else { return Vec::new() };
+        let slot = |name: &Name| {
+            let slot = self.features.slot(ty, self.feature(name, ty)?);
+            let problem = || {
+                Problem::error(format!(
+                    "only subtypes of `{}` have the feature `{}`",
+                    self.types.name(ty),
+                    name.text
+                ))
+            };
+            self.problems.extend(
+                slot.is_none().then(|| problem().at(name.span).hint("name the type that introduces it")),
+            );
+            Some((ty, slot?))
+        };
+        features.iter().filter_map(slot).collect()
+    }
+
     /// A feature that `ty` or one of its subtypes has.
     fn feature(&mut self, Name { text, span }: &Name, ty: TypeId) -> Option<FeatureName> {
         let fits = |name: &FeatureName| {
@@ -115,6 +154,33 @@ impl Directives {
         let mut slots = features.slots(ty).to_vec();
         slots.sort_by_key(|slot| first.iter().position(|&name| name == slot.name).unwrap_or(usize::MAX));
         slots
+    }
+
+    /// Without `:step`, every leaf that the search takes is a step.
+    pub fn is_step(&self, leaf: TypeId, types: &Types) -> bool {
+        self.steps.is_empty() || self.steps.iter().any(|&step| types.subsumes(step, leaf))
+    }
+
+    /// The feature that says how many steps at least are still to come.
+    pub fn ahead(&self, ty: TypeId, types: &Types) -> Option<Slot> {
+        self.aheads.iter().rfind(|(owner, _)| types.subsumes(*owner, ty)).map(|&(_, slot)| slot)
+    }
+
+    /// The features that tell the states of a type apart, each with the type that names it.
+    pub fn memo(&self, ty: TypeId, types: &Types) -> Vec<(TypeId, Slot)> {
+        self.memos.iter().filter(|(owner, _)| types.subsumes(*owner, ty)).copied().collect()
+    }
+
+    pub fn has_memo(&self) -> bool {
+        !self.memos.is_empty()
+    }
+
+    /// The weight of the most specific type that has one, and of those the last.
+    pub fn weight(&self, leaf: TypeId, types: &Types) -> f64 {
+        let weights = self.weights.iter().filter(|(owner, _)| types.subsumes(*owner, leaf));
+        let nearest =
+            weights.reduce(|old, new| if old.0 != new.0 && types.subsumes(new.0, old.0) { old } else { new });
+        nearest.map_or(1.0, |&(_, weight)| weight)
     }
 
     pub fn is_late(&self, ty: TypeId, types: &Types) -> bool {

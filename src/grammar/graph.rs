@@ -252,13 +252,17 @@ impl Condition {
         Self { node: moved(self.node), test, span: self.span }
     }
 
+    /// The test's expression, if it has one.
+    pub fn ops(&self) -> &[Op<NodeId>] {
+        match &self.test {
+            Test::Compare(_, ops) => ops,
+            Test::Matches(_) => &[],
+        }
+    }
+
     /// The nodes that the test reads, apart from its own.
     pub fn inputs(&self) -> impl Iterator<Item = NodeId> {
-        let ops = match &self.test {
-            Test::Compare(_, ops) => ops.as_slice(),
-            Test::Matches(_) => &[],
-        };
-        ops.iter().filter_map(|op| if let Op::Input(input) = op { Some(*input) } else { None })
+        self.ops().iter().filter_map(|op| if let Op::Input(input) = op { Some(*input) } else { None })
     }
 }
 

@@ -12,6 +12,7 @@ mod hierarchy;
 mod infer;
 mod lists;
 mod model;
+mod sorts;
 mod types;
 
 pub(crate) use clash::quoted;

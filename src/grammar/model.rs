@@ -39,9 +39,9 @@ pub(crate) struct Model {
 
 impl Model {
     /// Returns nothing exactly if it adds an error to `problems`.
-    pub fn new(statements: &[Statement], sources: &Sources, problems: &mut Vec<Problem>) -> Option<Self> {
+    pub fn new(statements: &[&Statement], sources: &Sources, problems: &mut Vec<Problem>) -> Option<Self> {
         let mut gathered = |select: fn(&Statement) -> Option<&Definition>| {
-            gather(&statements.iter().filter_map(select).collect::<Vec<_>>(), sources, problems)
+            gather(&statements.iter().copied().filter_map(select).collect::<Vec<_>>(), sources, problems)
         };
         let defined = gathered(|statement| if let Statement::Type(it) = statement { Some(it) } else { None });
         let instances =
@@ -68,7 +68,7 @@ impl Model {
         let features = Features::new(&types, &constraints, &names);
         let directives =
             Reader { types: &types, features: &features, names: &names, sources, problems }.read(statements);
-        let morphology = statements.iter().filter_map(morphology).collect();
+        let morphology = statements.iter().copied().filter_map(morphology).collect();
         let (sources, no_entries) = (sources.clone(), Vec::new);
         let mut model = Self {
             sources,

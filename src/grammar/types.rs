@@ -36,6 +36,7 @@ pub(crate) struct Known {
     pub string: TypeId,
     pub number: TypeId,
     pub integer: TypeId,
+    pub set: TypeId,
     pub list: TypeId,
     pub null: TypeId,
     pub cons: TypeId,
@@ -56,8 +57,8 @@ impl Scopes {
 
     fn undefined(&self, name: &str, span: Span) -> Problem {
         let problem = Problem::error(format!("undefined type `{name}`")).at(span);
-        if crate::library::defines(name) {
-            return problem.hint("it is a drawing type: add `:include \"urform:draw\".`");
+        if let Some(library) = crate::library::that_defines(name) {
+            return problem.hint(format!("the standard library has it: add `:include \"{library}\".`"));
         }
         let advice = if name.starts_with(['−', '–']) {
             "a negative number starts with a plain `-`".to_owned()
@@ -145,6 +146,7 @@ impl Types {
             string: known("string"),
             number: known("number"),
             integer: known("integer"),
+            set: known("set"),
             list: known("list"),
             null: known("null"),
             cons: known("cons"),
@@ -178,7 +180,7 @@ impl Types {
 
     /// Whether nodes of this type stay as they are in an answer.
     pub fn is_open(&self, ty: TypeId) -> bool {
-        [TypeId::TOP, self.known.string, self.known.number, self.known.integer].contains(&ty)
+        [TypeId::TOP, self.known.string, self.known.number, self.known.integer, self.known.set].contains(&ty)
     }
 
     pub fn of_number(&self, number: &Number) -> TypeId {
@@ -233,7 +235,7 @@ fn find_aliases(defined: &[Defined<'_>]) -> Vec<bool> {
                 TermKind::Name(name) => match visible.get(name.as_str()) {
                     Some(&parent)
                         if defined[parent].origin == Origin::BuiltIn
-                            && (name == "number" || name == "integer") =>
+                            && ["number", "integer", "set"].contains(&name.as_str()) =>
                     {
                         found.push(at)
                     }

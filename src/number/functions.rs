@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 
 use super::Number;
+use crate::hash::{mix, of_text};
 
 /// No result may need more bits than this, because one operation on longer numbers could
 /// outlast any time limit.
@@ -147,16 +148,8 @@ fn noise(a: &Number, b: &Number) -> Number {
     for number in [a, b] {
         state = match number.parts() {
             Some((n, d)) => mix(mix(state ^ n as u64) ^ d as u64),
-            None => number.to_string().bytes().fold(state, |state, byte| mix(state ^ u64::from(byte))),
+            None => of_text(state, &number.to_string()),
         };
     }
     Number::reduce((state >> 48).into(), 1 << 16)
-}
-
-/// One step of SplitMix64 (Steele, Lea and Flood, 2014).
-fn mix(state: u64) -> u64 {
-    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
 }

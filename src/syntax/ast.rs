@@ -1,6 +1,7 @@
 //! The syntax tree of TDL. Lists, paths and expressions are flat, so only brackets nest.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -36,6 +37,22 @@ pub(crate) enum Statement {
         path: Vec<Name>,
         feature: Name,
     },
+    Step(Vec<Name>),
+    Ahead {
+        ty: Name,
+        feature: Name,
+    },
+    Memo {
+        ty: Name,
+        features: Vec<Name>,
+    },
+    Distinct(Vec<Name>),
+    Weight {
+        ty: Name,
+        weight: Number,
+    },
+    /// `:search size.`, as opposed to `:search depth.`
+    SearchBySize(bool),
     /// A letter set or wild card, as written.
     LetterSet(String),
 }
@@ -125,7 +142,48 @@ impl Comparison {
 pub(crate) enum Op<Input> {
     Input(Input),
     Constant(Number),
+    Text(Arc<str>),
     Apply(Function),
+    /// With its number of arguments.
+    OnSet(SetFunction, u8),
+}
+
+impl<Input> Op<Input> {
+    pub fn map<Other>(&self, convert: impl FnOnce(&Input) -> Other) -> Op<Other> {
+        match self {
+            Self::Input(input) => Op::Input(convert(input)),
+            Self::Constant(number) => Op::Constant(number.clone()),
+            Self::Text(text) => Op::Text(text.clone()),
+            Self::Apply(function) => Op::Apply(*function),
+            Self::OnSet(function, arguments) => Op::OnSet(*function, *arguments),
+        }
+    }
+}
+
+/// A set's members are tuples of up to this many numbers and strings.
+pub(crate) const MAX_PARTS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SetFunction {
+    Empty,
+    Add,
+    Remove,
+    Has,
+    Size,
+    Member,
+    Stamp,
+}
+
+impl SetFunction {
+    /// Each function's name, its least and most arguments, and how to call it.
+    pub const NAMED: [(&'static str, Self, usize, usize, &'static str); 6] = [
+        ("add", Self::Add, 2, 1 + MAX_PARTS, "#set, #x, #y"),
+        ("remove", Self::Remove, 2, 1 + MAX_PARTS, "#set, #x, #y"),
+        ("has", Self::Has, 2, 1 + MAX_PARTS, "#set, #x, #y"),
+        ("size", Self::Size, 1, 1, "#set"),
+        ("member", Self::Member, 3, 3, "#set, #which, #part"),
+        ("stamp", Self::Stamp, 2, 2 + MAX_PARTS, "#set, #list, #dx, #dy"),
+    ];
 }
 
 impl Term {

@@ -3,7 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-pub(super) struct Decoded {
+pub(crate) struct Decoded {
     pub text: String,
     pub encoding: &'static Encoding,
     /// Nothing marked the encoding, so it was told from the bytes' statistics.
@@ -23,7 +23,7 @@ pub(super) fn encoding_named(label: &str) -> Option<&'static Encoding> {
 
 /// A byte order mark decides first, then the caller's choice. Text that is valid UTF-8 is
 /// read so even against a `coding:` comment, since editors convert files and leave those.
-pub(super) fn decode(bytes: &[u8], chosen: Option<&'static Encoding>) -> Decoded {
+pub(crate) fn decode(bytes: &[u8], chosen: Option<&'static Encoding>) -> Decoded {
     let marked = Encoding::for_bom(bytes)
         .map(|(encoding, _)| encoding)
         .or(chosen)

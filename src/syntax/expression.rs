@@ -1,7 +1,9 @@
 //! Expressions in round brackets, read into postfix order.
 
-use super::ast::{Comparison, Name, Op, TermKind, fold_name};
-use super::lexer::{Kind, Token};
+use std::ops::RangeInclusive;
+
+use super::ast::{Comparison, MAX_PARTS, Name, Op, SetFunction, TermKind, fold_name};
+use super::lexer::{Kind, Token, unquote};
 use super::parser::{Parsed, Parser};
 use crate::diagnostic::{Problem, listing};
 use crate::number::{Function, Number};
@@ -81,6 +83,7 @@ impl Parser<'_> {
         let text = self.text(token);
         match token.kind {
             Kind::Tag => ops.push(Op::Input(Name { text: fold_name(&text[1..]), span: token.span })),
+            Kind::String => ops.push(Op::Text(unquote(text, 1).into())),
             Kind::OpenRound => {
                 self.nested(|parser| parser.binary(0, ops))?;
                 self.close_round(token)?;
@@ -94,38 +97,89 @@ impl Parser<'_> {
     fn call(&mut self, token: Token, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
         let written = fold_name(self.text(token));
         let name = written.strip_prefix('-').unwrap_or(&written);
-        let Some(&(_, function)) = Function::NAMED.iter().find(|(known, _)| *known == name) else {
+        if name == "set" {
+            self.set(ops)?;
+        } else if let Some(&(_, function, least, most, usage)) =
+            SetFunction::NAMED.iter().find(|entry| entry.0 == name)
+        {
+            let count = self.arguments(token, least..=most, &format!("write `{name}({usage})`"), ops)?;
+            ops.push(Op::OnSet(function, count as u8));
+        } else if let Some(&(_, function)) = Function::NAMED.iter().find(|(known, _)| *known == name) {
+            let (arity, folds) =
+                (function.arity(), matches!(function, Function::Min | Function::Max | Function::Noise));
+            let usage = format!("write `{name}({})`", ["#a", "#a, #b"][arity - 1]);
+            let count = self.arguments(token, arity..=if folds { usize::MAX } else { arity }, &usage, ops)?;
+            ops.extend((arity..=count).map(|_| Op::Apply(function)));
+        } else {
             let names = Function::NAMED.map(|(name, _)| name);
             let advice = if name.contains(['+', '-', '*']) {
                 SPACING.to_owned()
             } else {
-                format!("a node is named by a `#tag`, and the functions are {}", listing(names))
+                format!("a node is named by a `#tag`, and the functions on numbers are {}", listing(names))
             };
             let problem =
                 Problem::error(format!("`{written}` is neither a number nor a function")).at(token.span);
-            return self.fail(problem.suggest(name, names, advice));
-        };
-        let usage = format!("write `{name}({})`", ["#a", "#a, #b"][function.arity() - 1]);
-        let open = self.expect(Kind::OpenRound, "`(`", &usage)?;
+            return self.fail(problem.suggest(
+                name,
+                names.into_iter().chain(SetFunction::NAMED.map(|entry| entry.0)),
+                advice,
+            ));
+        }
+        if name.len() < written.len() {
+            ops.push(Op::Apply(Function::Negate));
+        }
+        Ok(())
+    }
+
+    /// Reads a function's arguments, and returns how many there were.
+    fn arguments(
+        &mut self,
+        name: Token,
+        allowed: RangeInclusive<usize>,
+        usage: &str,
+        ops: &mut Vec<Op<Name>>,
+    ) -> Parsed<usize> {
+        let open = self.expect(Kind::OpenRound, "`(`", usage)?;
         let mut count = 0;
         while count == 0 || self.eat(Kind::Comma).is_some() {
             self.nested(|parser| parser.binary(0, ops))?;
             count += 1;
         }
         self.close_round(open)?;
-        let folds = matches!(function, Function::Min | Function::Max | Function::Noise);
-        if count < function.arity() || (count > function.arity() && !folds) {
-            let problem = Problem::error(format!("wrong number of arguments for `{name}`"));
-            return self.fail(problem.at(token.span.to(self.previous().span)).hint(usage));
+        if !allowed.contains(&count) {
+            let problem = Problem::error(format!("wrong number of arguments for `{}`", self.text(name)));
+            return self.fail(problem.at(name.span.to(self.previous().span)).hint(usage));
         }
-        ops.extend((function.arity()..=count).map(|_| Op::Apply(function)));
-        if name.len() < written.len() {
-            ops.push(Op::Apply(Function::Negate));
+        Ok(count)
+    }
+
+    /// `set(< "a", 1 >, 2)` is the empty set with each tuple added.
+    fn set(&mut self, ops: &mut Vec<Op<Name>>) -> Parsed<()> {
+        let usage = &format!(
+            "write `set()` or `set(< \"a\", 1 >, < \"b\", 2 >)`, with up to {MAX_PARTS} parts in a tuple"
+        );
+        let open = self.expect(Kind::OpenRound, "`(`", usage)?;
+        ops.push(Op::OnSet(SetFunction::Empty, 0));
+        let mut more = self.peek().kind != Kind::CloseRound;
+        while more {
+            // Right after `(`, the lexer takes `<` for a comparison.
+            let is_tuple =
+                self.eat(Kind::OpenList).or_else(|| self.eat(Kind::Compare(Comparison::Less))).is_some();
+            let mut parts = 0;
+            while parts == 0 || (is_tuple && parts < MAX_PARTS && self.eat(Kind::Comma).is_some()) {
+                self.nested(|parser| parser.binary(0, ops))?;
+                parts += 1;
+            }
+            if is_tuple {
+                self.expect(Kind::CloseList, "`>`", usage)?;
+            }
+            ops.push(Op::OnSet(SetFunction::Add, 1 + parts as u8));
+            more = self.eat(Kind::Comma).is_some();
         }
-        Ok(())
+        self.close_round(open)
     }
 }
 
 fn starts_operand(kind: Kind) -> bool {
-    matches!(kind, Kind::Name | Kind::Fraction | Kind::Tag | Kind::OpenRound)
+    matches!(kind, Kind::Name | Kind::Fraction | Kind::Tag | Kind::String | Kind::OpenRound)
 }

@@ -55,7 +55,7 @@ pub(super) struct Token {
 
 const CURLY_QUOTES: &str = "“”„‘’«»";
 
-fn is_space(c: char) -> bool {
+pub(crate) fn is_space(c: char) -> bool {
     // Zero-width spaces, stray byte order marks and DOS's end mark come with pasted text.
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
 }

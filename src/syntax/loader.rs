@@ -8,9 +8,9 @@ use encoding_rs::Encoding;
 use super::ast::Statement;
 use super::decode::{decode, encoding_named};
 use super::parser::{Environment, Item, parse_file};
-use super::{Origin, Sources, Span};
+use super::{Origin, SourceFile, Sources, Span};
 use crate::diagnostic::{Problem, listing};
-use crate::library;
+use crate::{bag, library};
 
 const MAX_INCLUDE_DEPTH: usize = 64;
 const MAX_FILE_BYTES: u64 = 256 << 20;
@@ -89,7 +89,16 @@ impl Loader {
 
     /// Reads `text` as if it were the file at `path`.
     pub fn text(&mut self, path: &Path, text: &str, origin: Origin) {
-        let (file, source) = self.sources.add(&path.display().to_string(), text, origin);
+        let (mut file, mut source) = self.sources.add(&path.display().to_string(), text, origin);
+        if bag::is_bag_file(path) {
+            let Some(lowered) = bag::lower(file, &source.text, &mut self.problems) else { return };
+            (file, source) = self.sources.keep(SourceFile {
+                name: source.name.clone(),
+                text: lowered.text,
+                origin,
+                made_from: lowered.origins,
+            });
+        }
         let outer = self.environments.len();
         for item in parse_file(file, &source.text, &mut self.problems) {
             match item {
@@ -140,7 +149,8 @@ impl Loader {
         }
         let folder = from.parent().unwrap_or(Path::new(""));
         let (exact, completed) = (folder.join(name), folder.join(format!("{name}.tdl")));
-        let is_exact = name.ends_with(".tdl") || (exact.is_file() && !completed.is_file());
+        let is_exact =
+            name.ends_with(".tdl") || bag::is_bag_file(&exact) || (exact.is_file() && !completed.is_file());
         self.file(if is_exact { &exact } else { &completed }, Some(span));
     }
 }

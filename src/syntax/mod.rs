@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod decode;
+mod directive;
 mod expression;
 mod lexer;
 mod loader;
@@ -9,6 +10,8 @@ mod parser;
 mod source;
 mod term;
 
+pub(crate) use decode::decode;
+pub(crate) use lexer::is_space;
 pub(crate) use loader::Loader;
 pub(crate) use parser::parse_term;
 pub(crate) use source::{Origin, SourceFile, Sources, Span};

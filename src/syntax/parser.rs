@@ -1,14 +1,13 @@
 //! The statements of a TDL file, and recovery after a faulty one.
 
-use super::ast::{Conjunction, Definition, Name, Statement, fold_feature, fold_name};
+use super::ast::{Conjunction, Definition, Name, Statement, fold_name};
+use super::directive::KEYWORDS;
 use super::lexer::{Kind, Token, tokenize, unquote};
 use super::{Origin, Sources, Span};
 use crate::diagnostic::{Problem, any_error};
 
 /// Brackets of all kinds may nest this deep, which keeps recursion over syntax trees safe.
 const MAX_NESTING: usize = 256;
-
-const KEYWORDS: [&str; 7] = [":begin", ":end", ":include", ":query", ":order", ":late", ":tokens"];
 
 /// What a file holds. Environments and includes are the loader's business.
 pub(super) enum Item {
@@ -180,79 +179,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn directive(&mut self) -> Parsed<Item> {
-        let token = self.advance();
-        let item = match fold_name(self.text(token)).as_str() {
-            ":begin" => Item::Begin(self.environment()?, token.span),
-            ":end" => Item::End(self.environment()?, token.span),
-            ":include" => {
-                let file =
-                    self.expect(Kind::String, "a file name in quotes", "write `:include \"file\".`")?;
-                Item::Include(unquote(self.text(file), 1), file.span)
-            }
-            ":query" => return Ok(Item::Statement(Statement::Query(self.definition()?))),
-            ":order" => {
-                let hint = "write `:order type FEATURE FEATURE.`";
-                let ty = self.name(fold_name, "a type", hint)?;
-                Item::Statement(Statement::Order {
-                    ty,
-                    features: self.names(fold_feature, "a feature", hint)?,
-                })
-            }
-            ":late" => Item::Statement(Statement::Late(self.names(
-                fold_name,
-                "a type",
-                "write `:late type type.`",
-            )?)),
-            ":tokens" => Item::Statement(self.tokens_directive()?),
-            other => {
-                let known = format!("the directives are {}", crate::diagnostic::listing(KEYWORDS));
-                let problem = Problem::error(format!("unknown directive `{other}`")).at(token.span);
-                return self.fail(problem.suggest(other, KEYWORDS, known));
-            }
-        };
-        self.final_dot()?;
-        Ok(item)
-    }
-
-    /// With one name alone, the sequence starts at the root.
-    fn tokens_directive(&mut self) -> Parsed<Statement> {
-        let hint = "write `:tokens PATH FEATURE.`";
-        let mut path = vec![self.name(fold_feature, "a path", hint)?];
-        // A dot with a space after it ends the statement.
-        while self.peek().kind == Kind::Dot
-            && self.ahead(1).kind == Kind::Name
-            && self.peek().span.end == self.ahead(1).span.start
-        {
-            self.advance();
-            path.push(self.name(fold_feature, "a feature", hint)?);
-        }
-        if path.len() == 1 && self.peek().kind == Kind::Dot {
-            return Ok(Statement::Tokens { feature: path.remove(0), path });
-        }
-        Ok(Statement::Tokens { path, feature: self.name(fold_feature, "a feature", hint)? })
-    }
-
-    fn environment(&mut self) -> Parsed<Environment> {
-        let environment = match fold_name(self.text(self.peek())).as_str() {
-            ":type" => Environment::Type,
-            ":instance" => Environment::Instance,
-            _ => return self.unexpected("`:type` or `:instance`", "write `:begin :type.` and `:end :type.`"),
-        };
-        self.advance();
-        if self.text(self.peek()).eq_ignore_ascii_case(":status") {
-            self.advance();
-            self.name(fold_name, "a status", "write `:begin :instance :status rule.`")?;
-        }
-        Ok(environment)
-    }
-
     pub fn name(&mut self, fold: fn(&str) -> String, wanted: &str, hint: &str) -> Parsed<Name> {
         let token = self.expect(Kind::Name, wanted, hint)?;
         Ok(Name { text: fold(self.text(token)), span: token.span })
     }
 
-    fn names(&mut self, fold: fn(&str) -> String, wanted: &str, hint: &str) -> Parsed<Vec<Name>> {
+    pub fn names(&mut self, fold: fn(&str) -> String, wanted: &str, hint: &str) -> Parsed<Vec<Name>> {
         let mut names = vec![self.name(fold, wanted, hint)?];
         while self.peek().kind == Kind::Name && !self.at_statement() {
             names.push(self.name(fold, wanted, hint)?);
@@ -263,7 +195,7 @@ impl<'a> Parser<'a> {
         Ok(names)
     }
 
-    fn definition(&mut self) -> Parsed<Definition> {
+    pub fn definition(&mut self) -> Parsed<Definition> {
         let hint = "a definition is written `name := supertype & [ FEATURE value ].`";
         let name = self.name(fold_name, "a definition", hint)?;
         let is_addendum = self.eat(Kind::Add).is_some();
@@ -292,7 +224,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn final_dot(&mut self) -> Parsed<()> {
+    pub fn final_dot(&mut self) -> Parsed<()> {
         if self.at_statement() {
             return self.missing("final `.`", "every definition and directive ends with a dot");
         }

@@ -38,6 +38,8 @@ pub(crate) struct SourceFile {
     pub name: String,
     pub text: String,
     pub origin: Origin,
+    /// For a generated text: where each stretch of it starts, and what that was made from.
+    pub made_from: Vec<(u32, Span)>,
 }
 
 impl SourceFile {
@@ -55,9 +57,26 @@ impl Sources {
     /// Keeps a text, with `\n` for every kind of line end, and returns its file number.
     pub fn add(&mut self, name: &str, text: &str, origin: Origin) -> (u32, Arc<SourceFile>) {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        let file = Arc::new(SourceFile { name: name.to_owned(), text, origin });
+        self.keep(SourceFile { name: name.to_owned(), text, origin, made_from: Vec::new() })
+    }
+
+    pub fn keep(&mut self, file: SourceFile) -> (u32, Arc<SourceFile>) {
+        let file = Arc::new(file);
         self.0.push(file.clone());
         (self.0.len() as u32 - 1, file)
+    }
+
+    /// The place that a person wrote.
+    pub fn written(&self, span: Span) -> Span {
+        let made_from = &self.file(span).made_from;
+        made_from[..made_from.partition_point(|(start, _)| *start <= span.start)]
+            .last()
+            .map_or(span, |&(_, origin)| origin)
+    }
+
+    /// The last text that was generated.
+    pub fn generated(&self) -> Option<&str> {
+        self.0.iter().rfind(|file| !file.made_from.is_empty()).map(|file| file.text.as_str())
     }
 
     pub fn file(&self, span: Span) -> &Arc<SourceFile> {

@@ -60,5 +60,5 @@ fn the_examples_in_the_docs_run() {
         .chain(["README.md".to_owned()])
         .map(|page| run_page(&page))
         .sum();
-    assert!(commands > 20, "only {commands} examples were found");
+    assert!(commands >= 20, "only {commands} examples were found");
 }

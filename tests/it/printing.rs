@@ -32,7 +32,7 @@ fn a_matrix_has_brackets_and_tags() {
 
 #[test]
 fn json_has_ids_and_references() {
-    let expected = json!({ "answer": 1, "value": {
+    let expected = json!({ "value": {
         "type": "pair",
         "ONE": { "type": "agr", "id": 1, "NUM": { "type": "sg" } },
         "OTHER": { "ref": 1 },

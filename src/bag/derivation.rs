@@ -1,0 +1,126 @@
+//! Reads the cells and the steps of an answer to a bag grammar.
+
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::answer::{Answer, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Cell<'a> {
+    pub label: &'a str,
+    pub x: i64,
+    pub y: i64,
+}
+
+impl<'a> Cell<'a> {
+    fn new(parts: &[Value<'a>]) -> Option<Self> {
+        let [label, x, y] = parts else { return None };
+        Some(Self { label: label.as_str()?, x: x.as_number()?.to_i64()?, y: y.as_number()?.to_i64()? })
+    }
+}
+
+/// The members of a set of `< label, x, y >`, sorted in that order.
+pub(crate) fn cells(set: Value<'_>) -> Option<Vec<Cell<'_>>> {
+    set.members()?.map(|parts| Cell::new(&parts)).collect()
+}
+
+pub(crate) struct Step<'a> {
+    pub rule: &'a str,
+    pub rewritten: Cell<'a>,
+    pub terminals: Vec<Cell<'a>>,
+    pub variables: Vec<Cell<'a>>,
+    before: Value<'a>,
+    after: Value<'a>,
+}
+
+pub(crate) struct Derivation<'a> {
+    pub start: Vec<Cell<'a>>,
+    pub steps: Vec<Step<'a>>,
+}
+
+impl<'a> Step<'a> {
+    fn new(rule: Value<'a>) -> Option<Self> {
+        let rewritten = Cell::new(&[rule.get("VARIABLE")?, rule.get("X")?, rule.get("Y")?])?;
+        let placed = |feature| {
+            let cell = |item: &Value<'a>| {
+                Cell::new(&item.items()?).map(|cell| Cell {
+                    x: cell.x + rewritten.x,
+                    y: cell.y + rewritten.y,
+                    ..cell
+                })
+            };
+            rule.get(feature)?.items()?.iter().map(cell).collect::<Option<Vec<_>>>()
+        };
+        let name = rule.get("NAME")?.as_str().unwrap_or(rule.type_name());
+        Some(Self {
+            rule: name,
+            rewritten,
+            terminals: placed("WRITES")?,
+            variables: placed("SPAWNS")?,
+            before: rule.get("BAG")?,
+            after: rule.get("AFTER")?,
+        })
+    }
+
+    pub fn bag_after(&self) -> String {
+        bag(self.after)
+    }
+
+    fn adjustment(&self) -> String {
+        let change =
+            |((_, old), (_, new)): ((_, Value<'_>), (_, Value<'_>))| match (old.as_number(), new.as_number())
+            {
+                (Some(old), Some(new)) => new.sub(&old).to_string(),
+                _ => new.to_string(),
+            };
+        vector(self.before.features().zip(self.after.features()).map(change))
+    }
+}
+
+fn vector(entries: impl Iterator<Item = String>) -> String {
+    format!("({})", entries.collect::<Vec<_>>().join(", "))
+}
+
+fn bag(bag: Value<'_>) -> String {
+    vector(bag.features().map(|(_, value)| value.to_string()))
+}
+
+impl<'a> Derivation<'a> {
+    /// Nothing, if the answer is not one to a bag grammar.
+    pub fn of(answer: &Answer<'a>) -> Option<Self> {
+        let start = answer.root().get("START")?;
+        let rules = std::iter::successors(start.get("MOVE"), |rule| rule.get("NEXT"))
+            .filter(|rule| rule.get("THEN").is_some());
+        Some(Self {
+            start: cells(start.get("VARIABLES")?)?,
+            steps: rules.map(Step::new).collect::<Option<_>>()?,
+        })
+    }
+
+    /// Prints a table like the paper's Table I: each rule, the bag before it, and its adjustment.
+    /// Equal steps in a row share a line.
+    pub fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Some(last) = self.steps.last() else { return Ok(()) };
+        let names: Vec<_> = last.after.features().map(|(name, _)| name).collect();
+        let mut rows =
+            vec![["Rule".to_owned(), format!("Bag ({})", names.join(", ")), "Adjustment".to_owned()]];
+        for run in self.steps.chunk_by(|a, b| a.rule == b.rule && a.adjustment() == b.adjustment()) {
+            let times = if run.len() > 1 { format!(" ×{}", run.len()) } else { String::new() };
+            rows.push([format!("{}{times}", run[0].rule), bag(run[0].before), run[0].adjustment()]);
+        }
+        let columns = if names.is_empty() { 1 } else { 3 };
+        rows.extend((columns > 1).then(|| ["end".to_owned(), last.bag_after(), String::new()]));
+        let widths = [0, 1, 2].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+        for (at, row) in rows.iter().enumerate() {
+            let line: String = row
+                .iter()
+                .zip(widths)
+                .take(columns)
+                .map(|(text, width)| format!("{text}{}", " ".repeat(width + 2 - text.width())))
+                .collect();
+            write!(out, "{}{}", if at == 0 { "" } else { "\n" }, line.trim_end())?;
+        }
+        Ok(())
+    }
+}

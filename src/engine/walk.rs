@@ -1,0 +1,280 @@
+//! The walk over a query's nodes. It finds the next node to resolve and applies what it is told
+//! to; which alternative to take, and when to go back, is the search's business.
+
+use super::cell::{Addr, Cell, Tag};
+use super::goals::{Fault, Reason};
+use super::heap::{Heap, Mark, Spot};
+use super::index::{Candidates, Index};
+use super::program::{GoalKind, Kind, Program};
+use super::unify::{Attempt, Failed, Machine};
+use crate::grammar::TypeId;
+use crate::number::Number;
+
+/// Where the walk is: the rest of one node's features, and then the frame `up`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Position {
+    pub node: Addr,
+    step: u32,
+    pub up: u32,
+}
+
+/// How far the passed nodes have been taken up.
+#[derive(Clone, Copy, Default)]
+struct Sweep {
+    /// The first walk is over, so nothing is late any more.
+    begun: bool,
+    /// A node was resolved in this round, which may have made others resolvable.
+    moved: bool,
+    next: u32,
+}
+
+/// A state that the walk can return to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Saved {
+    mark: Mark,
+    position: Position,
+    sweep: Sweep,
+    passed: u32,
+    frames: u32,
+}
+
+pub(crate) struct Walker {
+    pub(super) machine: Machine,
+    pub(super) index: Index,
+    pub(super) position: Position,
+    /// Frames never change, so a saved state can return to any of them. Frame 0 is the end.
+    pub(super) frames: Vec<Position>,
+    /// The frames that the newest saved state needs.
+    kept_frames: u32,
+    /// Late nodes and open ones, in the order that the walk passed them.
+    passed: Vec<Addr>,
+    sweep: Sweep,
+    root: Addr,
+    /// Steps between pauses, fewer where one step can allocate much.
+    stride: u32,
+    pub(super) tried: u64,
+}
+
+impl Walker {
+    /// A walk at the start of the query, and whether the query's own constraint holds.
+    pub(super) fn new(program: &Program) -> (Self, Attempt) {
+        let mut machine = Machine::new(program);
+        let holder = machine.heap.allocate(Cell::typed(Tag::Resolved, TypeId::TOP), program.query.size);
+        let holds = machine.apply(program, &program.query, holder);
+        let longest = program.types.iter().map(|code| code.end - code.start + code.size).max().unwrap_or(1);
+        let walker = Self {
+            machine,
+            index: Index::new(program),
+            position: Position { node: holder, step: program.query.walk, up: 0 },
+            frames: vec![Position::default()],
+            kept_frames: 0,
+            passed: Vec::new(),
+            sweep: Sweep::default(),
+            root: holder + 1,
+            stride: ((1 << 18) / longest).clamp(1, 1 << 13),
+            tried: 0,
+        };
+        (walker, holds)
+    }
+
+    pub fn heap(&self) -> &Heap {
+        &self.machine.heap
+    }
+
+    pub fn root(&self) -> Spot {
+        self.heap().load(self.root)
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.heap().bytes() + (size_of_val(&self.frames[..]) + size_of_val(&self.passed[..])) as u64
+    }
+
+    /// Counts a step. Every so often, and after a fault, it says that the search should stop and look.
+    #[inline]
+    pub(super) fn must_pause(&mut self) -> bool {
+        let is_empty = self.machine.fuel == 0;
+        self.machine.fuel = if is_empty { self.stride } else { self.machine.fuel - 1 };
+        is_empty
+    }
+
+    #[inline]
+    pub(super) fn save(&mut self) -> Saved {
+        self.kept_frames = self.free_frame();
+        Saved {
+            mark: self.machine.heap.mark(),
+            position: self.position,
+            sweep: self.sweep,
+            passed: self.passed.len() as u32,
+            frames: self.kept_frames,
+        }
+    }
+
+    #[inline]
+    pub(super) fn restore(&mut self, saved: &Saved) {
+        self.machine.heap.roll_back(saved.mark);
+        self.machine.woken.clear();
+        self.machine.fault = None;
+        self.passed.truncate(saved.passed as usize);
+        (self.position, self.sweep) = (saved.position, saved.sweep);
+    }
+
+    /// Gives up every saved state that is newer than `newest`.
+    #[inline]
+    pub(super) fn release(&mut self, newest: &Saved) {
+        self.machine.heap.release(newest.mark);
+        self.kept_frames = newest.frames;
+    }
+
+    /// Walks on to the next node that needs resolving.
+    #[inline]
+    pub(super) fn next_node(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
+        loop {
+            if self.position.step == 0 {
+                if self.position.up == 0 {
+                    return self.next_passed(program);
+                }
+                self.position = self.frames[self.position.up as usize];
+            }
+            let step = program.steps[self.position.step as usize];
+            self.position.step = step.next;
+            let spot = self.machine.heap.load(self.position.node + step.offset);
+            if spot.cell.is_constant() || spot.cell.is(Tag::Resolved) {
+                continue;
+            }
+            let ty = if spot.cell == Cell::UNSET {
+                step.declared
+            } else {
+                self.machine.heap.type_of(program, spot.cell)
+            };
+            if program.ty(ty).late && !self.sweep.begun {
+                if spot.cell == Cell::UNSET {
+                    self.machine.heap.set(spot.addr, Machine::free(program, ty));
+                }
+            } else if self.is_resolvable(program, spot.cell, ty) {
+                return Some((spot, ty));
+            }
+            self.passed.push(spot.addr);
+        }
+    }
+
+    #[inline]
+    fn is_resolvable(&self, program: &Program, cell: Cell, ty: TypeId) -> bool {
+        match cell.tag() {
+            Tag::Node => true,
+            Tag::Free => program.ty(ty).kind != Kind::Open,
+            Tag::Watched => {
+                let watch = self.heap().watch(cell);
+                watch.low != Cell::UNSET && watch.high != Cell::UNSET
+            }
+            _ => false,
+        }
+    }
+
+    /// Goes round the passed nodes until a whole round finds nothing to resolve.
+    fn next_passed(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
+        self.sweep.begun = true;
+        loop {
+            while let Some(&addr) = self.passed.get(self.sweep.next as usize) {
+                self.sweep.next += 1;
+                let spot = self.heap().load(addr);
+                let ty = self.heap().type_of(program, spot.cell);
+                if self.is_resolvable(program, spot.cell, ty) {
+                    self.sweep.moved = true;
+                    return Some((spot, ty));
+                }
+            }
+            if !std::mem::take(&mut self.sweep.moved) {
+                return None;
+            }
+            self.sweep.next = 0;
+        }
+    }
+
+    /// At the walk's end: whether the answer is sound. If not, the machine has a fault.
+    /// Every unknown node was passed, so an expression that still waits hangs on one of those.
+    pub(super) fn finish(&mut self, program: &Program) -> bool {
+        let heap = self.heap();
+        let mut watched =
+            self.passed.iter().map(|&addr| heap.load(addr)).filter(|spot| spot.cell.is(Tag::Watched));
+        self.machine.fault = watched.find_map(|spot| {
+            let goal = heap
+                .goals_on(spot.cell)
+                .filter(|&id| matches!(program.goals[id as usize].kind, GoalKind::Compare(..)))
+                .last()?;
+            Some(Fault { goal, reason: Reason::StillWaits(spot.addr) })
+        });
+        self.machine.fault.is_none()
+    }
+
+    /// The leaves that a node of a type with subtypes may still take.
+    #[inline]
+    pub(super) fn candidates(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Candidates {
+        if spot.cell.is(Tag::Node) {
+            self.index.candidates(program, &self.machine.heap, spot.addr, ty)
+        } else {
+            self.index.all(program, ty)
+        }
+    }
+
+    /// How far a finite range's last value is above its first. No search gets to the end of a longer one.
+    pub(super) fn last_offset(&self, range: Spot) -> i64 {
+        let watch = self.heap().watch(range.cell);
+        let span = self
+            .heap()
+            .number(watch.high)
+            .zip(self.heap().number(watch.low))
+            .and_then(|(high, low)| high.sub(&low).to_i64());
+        span.unwrap_or(i64::MAX).min(i64::MAX / 2)
+    }
+
+    /// Binds a range to the value that is `offset` above its first.
+    #[inline]
+    pub(super) fn take_integer(&mut self, program: &Program, range: Spot, offset: i64) -> Attempt {
+        self.tried += 1;
+        let heap = &mut self.machine.heap;
+        let watch = heap.watch(range.cell);
+        let small =
+            Some(watch.low).filter(|low| low.is(Tag::Int)).and_then(|low| Cell::int(low.as_int() + offset));
+        let value = small
+            .or_else(|| Some(heap.store_number(heap.number(watch.low)?.add(&Number::from(offset)))))
+            .ok_or(Failed)?;
+        heap.set(range.addr, value);
+        self.machine.wake(watch.goals);
+        self.machine.settle(program)
+    }
+
+    #[inline]
+    pub(super) fn take_leaf(&mut self, program: &Program, spot: Spot, leaf: TypeId) -> Attempt {
+        self.tried += 1;
+        let (code, heap) = (program.ty(leaf), &mut self.machine.heap);
+        if code.kind != Kind::Leaf {
+            heap.set(spot.addr, Machine::free(program, leaf));
+            return Ok(());
+        }
+        let header = Cell::typed(Tag::Resolved, leaf);
+        let node = if spot.cell.is(Tag::Node) { spot.addr } else { heap.allocate(header, code.size) };
+        heap.set(spot.addr, if node == spot.addr { header } else { Cell::reference(node) });
+        self.machine.apply(program, code, node)?;
+        if code.walk != 0 {
+            self.descend(node, code.walk);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn free_frame(&self) -> u32 {
+        self.kept_frames.max(self.position.up + 1)
+    }
+
+    /// A node's last feature needs no frame, so a chain of any length walks in constant space.
+    #[inline]
+    fn descend(&mut self, node: Addr, step: u32) {
+        let mut up = self.position.up;
+        if self.position.step != 0 {
+            up = self.free_frame();
+            self.frames.truncate(up as usize);
+            self.frames.push(self.position);
+        }
+        self.position = Position { node, step, up };
+    }
+}

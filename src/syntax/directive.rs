@@ -1,0 +1,127 @@
+//! The statements that start with a keyword.
+
+use super::ast::{Name, Statement, fold_feature, fold_name};
+use super::lexer::{Kind, unquote};
+use super::parser::{Environment, Item, Parsed, Parser};
+use crate::diagnostic::{Problem, listing};
+use crate::number::Number;
+
+pub(super) const KEYWORDS: [&str; 13] = [
+    ":begin",
+    ":end",
+    ":include",
+    ":query",
+    ":order",
+    ":late",
+    ":tokens",
+    ":search",
+    ":step",
+    ":ahead",
+    ":memo",
+    ":distinct",
+    ":weight",
+];
+
+impl Parser<'_> {
+    pub(super) fn directive(&mut self) -> Parsed<Item> {
+        let token = self.advance();
+        let item = match fold_name(self.text(token)).as_str() {
+            ":begin" => Item::Begin(self.environment()?, token.span),
+            ":end" => Item::End(self.environment()?, token.span),
+            ":include" => {
+                let file =
+                    self.expect(Kind::String, "a file name in quotes", "write `:include \"file\".`")?;
+                Item::Include(unquote(self.text(file), 1), file.span)
+            }
+            ":query" => return Ok(Item::Statement(Statement::Query(self.definition()?))),
+            keyword if KEYWORDS.contains(&keyword) => Item::Statement(self.search_directive(keyword)?),
+            other => {
+                let problem = Problem::error(format!("unknown directive `{other}`")).at(token.span);
+                return self.fail(problem.suggest(
+                    other,
+                    KEYWORDS,
+                    format!("the directives are {}", listing(KEYWORDS)),
+                ));
+            }
+        };
+        self.final_dot()?;
+        Ok(item)
+    }
+
+    fn search_directive(&mut self, keyword: &str) -> Parsed<Statement> {
+        let operands = match keyword {
+            ":order" | ":memo" => "type FEATURE FEATURE",
+            ":late" | ":step" => "type type",
+            ":ahead" => "type FEATURE",
+            ":weight" => "type 3",
+            ":distinct" => "PATH",
+            ":tokens" => "PATH FEATURE",
+            _ => "size",
+        };
+        let hint = &format!("write `{keyword} {operands}.`");
+        let ty = |parser: &mut Self| parser.name(fold_name, "a type", hint);
+        Ok(match keyword {
+            ":order" => {
+                Statement::Order { ty: ty(self)?, features: self.names(fold_feature, "a feature", hint)? }
+            }
+            ":memo" => {
+                Statement::Memo { ty: ty(self)?, features: self.names(fold_feature, "a feature", hint)? }
+            }
+            ":late" => Statement::Late(self.names(fold_name, "a type", hint)?),
+            ":step" => Statement::Step(self.names(fold_name, "a type", hint)?),
+            ":ahead" => {
+                Statement::Ahead { ty: ty(self)?, feature: self.name(fold_feature, "a feature", hint)? }
+            }
+            ":distinct" => Statement::Distinct(self.tight_path(hint)?),
+            ":weight" => {
+                let ty = ty(self)?;
+                let weight = Number::parse(self.text(self.peek()))
+                    .filter(|weight| weight.to_f64().is_normal() && !weight.is_negative());
+                let Some(weight) = weight else { return self.unexpected("a positive number", hint) };
+                self.advance();
+                Statement::Weight { ty, weight }
+            }
+            ":tokens" => {
+                let mut path = self.tight_path(hint)?;
+                // With one name alone, the sequence starts at the root.
+                let is_alone = path.len() == 1 && self.peek().kind == Kind::Dot;
+                let feature =
+                    if is_alone { path.remove(0) } else { self.name(fold_feature, "a feature", hint)? };
+                Statement::Tokens { path, feature }
+            }
+            _ => Statement::SearchBySize(self.either(["depth", "size"], hint)?),
+        })
+    }
+
+    /// A path without spaces, since a dot with a space after it ends the statement.
+    fn tight_path(&mut self, hint: &str) -> Parsed<Vec<Name>> {
+        let mut path = vec![self.name(fold_feature, "a path", hint)?];
+        while self.peek().kind == Kind::Dot
+            && self.ahead(1).kind == Kind::Name
+            && self.peek().span.end == self.ahead(1).span.start
+        {
+            self.advance();
+            path.push(self.name(fold_feature, "a feature", hint)?);
+        }
+        Ok(path)
+    }
+
+    /// Reads one of two words, and says whether it was the second.
+    fn either(&mut self, words: [&str; 2], hint: &str) -> Parsed<bool> {
+        let Some(which) = words.iter().position(|word| word.eq_ignore_ascii_case(self.text(self.peek())))
+        else {
+            return self.unexpected(&format!("`{}` or `{}`", words[0], words[1]), hint);
+        };
+        self.advance();
+        Ok(which == 1)
+    }
+
+    fn environment(&mut self) -> Parsed<Environment> {
+        let is_instance = self.either([":type", ":instance"], "write `:begin :type.` and `:end :type.`")?;
+        if self.text(self.peek()).eq_ignore_ascii_case(":status") {
+            self.advance();
+            self.name(fold_name, "a status", "write `:begin :instance :status rule.`")?;
+        }
+        Ok(if is_instance { Environment::Instance } else { Environment::Type })
+    }
+}
