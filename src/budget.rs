@@ -29,12 +29,17 @@ impl Allowance {
         if self.used + more > self.memory {
             let problem =
                 Problem::error(format!("{doer} used up its memory budget of {}", bytes(self.memory)));
-            return Err((ErrorKind::Memory, problem));
+            return Err((
+                ErrorKind::Memory,
+                problem.hint("if it only needs more, raise the budget with `--memory`"),
+            ));
         }
         match self.timeout.filter(|&timeout| self.started.elapsed() > timeout) {
-            Some(timeout) => {
-                Err((ErrorKind::Time, Problem::error(format!("{doer} ran out of time after {timeout:?}"))))
-            }
+            Some(timeout) => Err((
+                ErrorKind::Time,
+                Problem::error(format!("{doer} ran out of time after {timeout:?}"))
+                    .hint("if it only needs longer, raise `--timeout`"),
+            )),
             None => Ok(()),
         }
     }

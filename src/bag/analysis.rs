@@ -5,10 +5,10 @@
 
 use hashbrown::HashSet;
 
-use super::model::{Grammar, Interval, Rule, shown};
+use super::model::{Grammar, INFINITE, Interval, Rule, shown};
 use crate::diagnostic::Problem;
 
-/// A box that has grown this often jumps to the rule's limits, so that growing ends.
+/// A box that has grown this often jumps to the next number that some rule mentions, so that growing ends.
 const GROWTHS: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,19 @@ struct Reach<'a> {
 
 fn after(rule: &Rule, before: &[Interval]) -> Vec<Interval> {
     before.iter().zip(&rule.adjustment).map(|(interval, &amount)| interval.plus(amount)).collect()
+}
+
+/// The smallest interval around `interval` whose ends are limits of a counter, before or after a rule.
+fn widened(grammar: &Grammar, counter: usize, interval: Interval) -> Interval {
+    let limits = grammar
+        .rules
+        .iter()
+        .flat_map(|rule| [rule.limits[counter], rule.limits[counter].plus(rule.adjustment[counter])]);
+    let ends = limits.flat_map(|limit| [limit.low, limit.high]);
+    Interval {
+        low: ends.clone().filter(|&end| end <= interval.low).max().unwrap_or(-INFINITE),
+        high: ends.filter(|&end| end >= interval.high).min().unwrap_or(INFINITE),
+    }
 }
 
 fn overlaps_itself(rule: &Rule) -> bool {
@@ -57,7 +70,11 @@ impl<'a> Reach<'a> {
                         let (limit, new) =
                             (rule.limits[counter], bag[counter].intersect(rule.limits[counter]));
                         let Some(old) = reach.boxes[at].as_ref().map(|old| old[counter]) else { return new };
-                        let far = if growths[at] < GROWTHS { new } else { limit };
+                        let far = if growths[at] < GROWTHS {
+                            new
+                        } else {
+                            widened(grammar, counter, new).intersect(limit)
+                        };
                         Interval {
                             low: if new.low < old.low { far.low } else { old.low },
                             high: if new.high > old.high { far.high } else { old.high },

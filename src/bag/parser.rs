@@ -238,7 +238,7 @@ impl<'a> Parser<'a> {
             rule.span = self.since(first);
             self.skip_line_end_before(|parser| parser.is(1, "|"));
             let has_more = self.eat("|");
-            rule.name = self.trailing_name().or(rule.name);
+            rule.name = is_pair.then(|| self.trailing_name()).flatten().or(rule.name);
             self.written.rules.push(rule);
             if !has_more {
                 return Ok(());
@@ -254,7 +254,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// `(Rule 14)`, `(14)` or `14` at the end of a line.
+    /// `(Rule 14)`, `(14)` or `14` at the end of a line, as the papers and BCSGI have it.
     fn trailing_name(&mut self) -> Option<String> {
         let open = usize::from(self.is(0, "("));
         let at = open + usize::from(open == 1 && self.text(self.ahead(1)).eq_ignore_ascii_case("rule"));
@@ -324,7 +324,7 @@ impl<'a> Parser<'a> {
         let (mut x, mut y) = (0, 0);
         let is_coordinate =
             |parser: &Self| parser.ahead(1).kind != Kind::Name || parser.text(parser.ahead(1)) == "x";
-        if is_pair || (self.is(0, "(") && !self.at_context(0) && is_coordinate(self) && !self.is(2, ")")) {
+        if is_pair || (self.is(0, "(") && !self.at_context(0) && is_coordinate(self)) {
             let hint = "a cell's offset is written `(1,0)`, with y pointing up";
             self.sign("(", hint)?;
             x = self.coordinate("x", hint)?;

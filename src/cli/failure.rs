@@ -30,8 +30,9 @@ impl Failure {
     }
 
     pub fn file(action: &str, path: &Path, error: &io::Error) -> Self {
+        let status = if error.kind() == io::ErrorKind::OutOfMemory { OVER_BUDGET } else { BAD_INPUT };
         Self::Message {
-            status: BAD_INPUT,
+            status,
             message: format!("cannot {action} `{}`: {error}", path.display()),
             hint: None,
         }
@@ -42,9 +43,6 @@ impl Failure {
         match self {
             Self::Library(error) => {
                 terminal::diagnostics(error.diagnostics());
-                if error.kind() == ErrorKind::Memory {
-                    terminal::note("if the search does end, `--memory` gives it more room");
-                }
                 if error.kind() == ErrorKind::Input { BAD_INPUT } else { OVER_BUDGET }
             }
             Self::Message { status, message, hint } => {

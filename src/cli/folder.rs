@@ -10,8 +10,8 @@ use super::failure::{Failure, Outcome};
 use super::sheet::{self, Entry, Heading};
 use super::terminal::{self, counted};
 
-/// Every file that a gallery writes has this near its start.
-const SIGNATURE: &[u8] = b"Made with urform";
+/// Every file that a gallery writes has one of these near its start.
+const SIGNATURES: [&[u8]; 2] = [b"<!-- Made with urform -->", b"tEXtComment\0Made with urform"];
 const SHEET: &str = "index.html";
 /// A long run keeps its contact sheet this fresh, so that an interrupted one has a sheet too.
 const SHEET_INTERVAL: Duration = Duration::from_secs(2);
@@ -156,7 +156,9 @@ impl Folder {
 pub fn is_signed(path: &Path) -> bool {
     let mut start = Vec::new();
     File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok()
-        && start.windows(SIGNATURE.len()).any(|window| window == SIGNATURE)
+        && SIGNATURES
+            .iter()
+            .any(|signature| start.windows(signature.len()).any(|window| window == *signature))
 }
 
 fn checksum_of(path: &Path) -> io::Result<u32> {

@@ -176,7 +176,8 @@ impl Gallery<'_> {
                 return Ok(found);
             }
             for drawn in batch {
-                let (picture, looks) = drawn?;
+                let (picture, looks) = drawn
+                    .inspect_err(|_| terminal::note(&format!("picture {} cannot be drawn", found + 1)))?;
                 repeats = if looks.is_none_or(|looks| seen.insert(looks)) { 0 } else { repeats + 1 };
                 if repeats == MAX_REPEATS {
                     terminal::note(&format!(

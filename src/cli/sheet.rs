@@ -50,7 +50,13 @@ pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::R
     let ratio = entries.iter().map(|entry| (entry.size.0 / entry.size.1).clamp(0.75, 2.0)).sum::<f64>()
         / entries.len() as f64;
     let count = counted(entries.len() as u64, "answer");
-    open_page(&heading.title, &format!("{doc}<p>{count} to {query}</p>"), out)?;
+    open_page(
+        &heading.title,
+        &format!(
+            "{doc}<p>{count} to {query}. Each command makes one picture alone, from the folder where the gallery was drawn.</p>"
+        ),
+        out,
+    )?;
     writeln!(out, "<main style=\"--ratio: {ratio:.2}\">")?;
     for Entry { number, file, checksum, shapes, command, .. } in entries {
         writeln!(

@@ -35,6 +35,27 @@ impl Write for Stdout {
     }
 }
 
+/// Takes whole lines until its room is used up.
+struct Clipped<W> {
+    out: W,
+    room: usize,
+}
+
+impl<W: Write> Write for Clipped<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.room == 0 {
+            return Ok(0);
+        }
+        self.out.write_all(bytes)?;
+        self.room = self.room.saturating_sub(bytes.len()).max(usize::from(!bytes.ends_with(b"\n")));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 /// Shared with the search, which flushes it while looking for the next answer.
 #[derive(Clone)]
 struct Output(Arc<Mutex<BufWriter<Stdout>>>);
@@ -134,7 +155,17 @@ fn print_all(
                     if format == Format::Grid { String::new() } else { format!("; answer {found}\n") };
                 write!(out, "{}{heading}", if printed == 0 { "" } else { "\n" })?;
             }
-            answer.write(format, &mut *out)?;
+            let room = if last.is_none() && args.format.is_none() { 2 * DEFAULT_OUTPUT } else { usize::MAX };
+            match answer.write(format, Clipped { out: &mut *out, room }) {
+                Err(error) if error.kind() == io::ErrorKind::WriteZero => {
+                    out.flush()?;
+                    terminal::note(&format!(
+                        "answer {found} is cut short; `--only {found}` prints all of it, and `--path` a part"
+                    ));
+                    break;
+                }
+                written => written?,
+            }
         }
         printed += 1;
         let is_much = out.get_ref().written + out.buffer().len() > DEFAULT_OUTPUT

@@ -9,6 +9,8 @@ use super::vocabulary::Field;
 
 /// The longer side of a fitted picture, in CSS pixels.
 const FITTED_SIDE: f64 = 800.0;
+/// A smaller canvas is shown enlarged. The units of a larger one are pixels.
+const SMALLEST_SHOWN: f64 = 100.0;
 /// The default margin, as a fraction of the picture's longer side.
 const MARGIN: f64 = 0.04;
 /// A canvas smaller than this has no digits left to write.
@@ -34,7 +36,8 @@ pub(super) fn frame(scene: &mut Scene, canvas: Option<&Fields<'_>>, bounds: Opti
         let margin = margin.unwrap_or(0.0);
         scene.canvas = Rect::from_origin_size(origin, (side(Field::Width)?, side(Field::Height)?))
             .inflate(margin, margin);
-        scene.display = scene.canvas.size();
+        let size = scene.canvas.size();
+        scene.display = if size.max_side() < SMALLEST_SHOWN { fitted(size) } else { size };
         return Ok(());
     }
     let bounds = bounds.unwrap_or(Rect::new(0.0, 0.0, 1.0, 1.0));
@@ -43,7 +46,11 @@ pub(super) fn frame(scene: &mut Scene, canvas: Option<&Fields<'_>>, bounds: Opti
     // A straight line has no height, but its canvas must.
     let padding = |side: f64| if side + margin < longer * 1e-6 { longer * MARGIN } else { margin };
     scene.canvas = bounds.inflate(padding(bounds.width()), padding(bounds.height()));
-    let pixels = |side: f64| (side * FITTED_SIDE / scene.canvas.size().max_side()).round().max(1.0);
-    scene.display = Size::new(pixels(scene.canvas.width()), pixels(scene.canvas.height()));
+    scene.display = fitted(scene.canvas.size());
     Ok(())
+}
+
+fn fitted(size: Size) -> Size {
+    let pixels = |side: f64| (side * FITTED_SIDE / size.max_side()).round().max(1.0);
+    Size::new(pixels(size.width), pixels(size.height))
 }

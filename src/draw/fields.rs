@@ -105,6 +105,18 @@ impl<'a> Fields<'a> {
         list.items().ok_or_else(|| self.wrong(field, list, "a list that ends"))
     }
 
+    pub fn optional_items(&self, field: Field) -> Drawn<Vec<Value<'a>>> {
+        if self.get(field).is_some() { self.items(field) } else { Ok(Vec::new()) }
+    }
+
+    /// A number from 0 to `most`.
+    pub fn share(&self, field: Field, most: f64) -> Drawn<f64> {
+        match self.required_number(field)? {
+            share if (0.0..=most).contains(&share) => Ok(share),
+            _ => Err(self.wrong(field, self.required(field)?, &format!("a number from 0 to {most}"))),
+        }
+    }
+
     /// The meaning of a feature that holds one of a few strings.
     pub fn choice<T: Copy>(&self, field: Field, choices: &[(&str, T)]) -> Drawn<Option<T>> {
         let meaning = |value: Value<'a>| {
@@ -131,10 +143,14 @@ impl<'a> Fields<'a> {
     /// A problem at `span`, or else where the grammar most likely wrote this node.
     #[cold]
     pub fn problem(&self, message: String, span: Option<Span>) -> Problem {
+        self.place(Problem::error(message), span)
+    }
+
+    pub fn place(&self, problem: Problem, span: Option<Span>) -> Problem {
         let sources = &self.node.program.sources;
         let places = [span, Some(self.node.span()), self.written(), Some(self.owner.span())];
         let place = places.into_iter().flatten().find(|&span| sources.origin(span) == Origin::User);
-        place.into_iter().fold(Problem::error(message), Problem::at)
+        place.into_iter().fold(problem, Problem::at)
     }
 
     /// Where the owner's constraint states this node's type, or else where any constraint does,

@@ -27,7 +27,7 @@ pub(super) struct Grid<'a> {
 impl<'a> Grid<'a> {
     pub fn read(node: &Fields<'a>, inherited: Inherited, styling: &'a Styling) -> Drawn<Self> {
         let mut looks = BTreeMap::new();
-        let items = if node.get(Field::Looks).is_some() { node.items(Field::Looks)? } else { Vec::new() };
+        let items = node.optional_items(Field::Looks)?;
         for look in items.into_iter().map(|item| node.of(item)) {
             if look.kind() != Some(Kind::Look) {
                 return Err(node.wrong(Field::Looks, look.node, "a `look`"));

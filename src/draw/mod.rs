@@ -21,6 +21,7 @@ use std::io::{self, Write};
 pub use self::looks::Styling;
 pub(crate) use self::looks::{check_colour, check_shape};
 use self::scene::Scene;
+use crate::budget::Allowance;
 use crate::{Answer, Error};
 
 /// An answer drawn: plain shapes on a canvas. It does not borrow the answer.
@@ -40,6 +41,7 @@ use crate::{Answer, Error};
 pub struct Picture {
     scene: Scene,
     shapes: usize,
+    allowance: Allowance,
 }
 
 impl Picture {
@@ -78,7 +80,8 @@ impl Picture {
     }
 
     /// Writes the picture as a PNG whose longer side has `pixels`, up to [`Picture::MAX_PIXELS`].
+    /// Pixels that do not fit the search's memory budget are an error of the kind `OutOfMemory`.
     pub fn write_png(&self, pixels: u32, mut out: impl Write) -> io::Result<()> {
-        png::write(&self.scene, pixels.clamp(1, Self::MAX_PIXELS), &mut out)
+        png::write(&self.scene, pixels.clamp(1, Self::MAX_PIXELS), self.allowance.memory, &mut out)
     }
 }

@@ -12,10 +12,16 @@ use super::svg::text_document;
 /// The rasteriser works in `f32`, and is not safe far outside the picture.
 const FARTHEST_PIXEL: f64 = 4e6;
 
-pub(super) fn write(scene: &Scene, pixels: u32, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(scene: &Scene, pixels: u32, memory: u64, out: &mut dyn Write) -> io::Result<()> {
     let scale = f64::from(pixels) / scene.canvas.size().max_side();
     let side = |length: f64| ((length * scale).round() as u32).clamp(1, pixels);
     let (width, height) = (side(scene.canvas.width()), side(scene.canvas.height()));
+    if 4 * u64::from(width) * u64::from(height) > memory {
+        return Err(io::Error::new(
+            io::ErrorKind::OutOfMemory,
+            format!("{width} by {height} pixels do not fit the memory budget"),
+        ));
+    }
     let mut pixmap =
         Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture is too large"))?;
     match scene.background {

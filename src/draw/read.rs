@@ -2,7 +2,7 @@
 
 use kurbo::{PathEl, Point, Rect};
 
-use super::fields::{Drawn, Fields, MAX_COORDINATE};
+use super::fields::{Drawn, Fields, MAX_COORDINATE, Stop};
 use super::film::Film;
 use super::grid::Grid;
 use super::outline::Outlines;
@@ -120,7 +120,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
     if styling.animated && scene.film.is_none() {
         scene.film = Some(Film::of_shapes(scene.shapes.len()));
     }
-    Ok(Picture { scene, shapes })
+    Ok(Picture { scene, shapes, allowance: answer.allowance })
 }
 
 impl<'a> Reader<'a> {
@@ -166,7 +166,8 @@ impl<'a> Reader<'a> {
         }
         let first_item = self.pending.len();
         if !items.push_items(&mut self.pending) {
-            return Err(group.wrong(Field::Items, items, "a list that ends"));
+            let problem = group.problem("a list of drawings is not a list that ends".into(), None);
+            return Err(problem.hint("write it as `< a, b >`; a tag may have made a cycle").into());
         }
         self.pending[first_item..].reverse();
         self.open.push(Open { addr: group.node.spot.addr, first_item, inherited });
@@ -232,7 +233,7 @@ impl<'a> Reader<'a> {
         let stacks = size_of_val(&self.pending[..]) + size_of_val(&self.open[..]);
         self.allowance.check((scene + stacks) as u64, "drawing").map_err(|(kind, problem)| {
             let hint = format!("the picture had {} shapes by then", self.scene.shapes.len());
-            (kind, problem.label(owner.owner.span(), "while drawing a node of this type").hint(hint)).into()
+            Stop(kind, Box::new(owner.place(problem, None).hint(hint)))
         })
     }
 }

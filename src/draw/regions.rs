@@ -53,7 +53,7 @@ impl Palette {
             let region = region.ok_or_else(|| palette.wrong(Field::Regions, value, "a `region`"))?;
             let levels = |field| {
                 region
-                    .items(field)?
+                    .optional_items(field)?
                     .into_iter()
                     .map(|level| Ok(region.as_number(field, level)? as i64))
                     .collect::<Drawn<_>>()
@@ -63,6 +63,13 @@ impl Palette {
         };
         let colour = |value| read_paint(&palette, Field::Colours, value);
         Ok(Some(match palette.kind() {
+            Some(Kind::ByCount) if palette.items(Field::Colours)?.is_empty() => {
+                return Err(palette.wrong(
+                    Field::Colours,
+                    palette.required(Field::Colours)?,
+                    "at least one colour",
+                ));
+            }
             Some(Kind::ByCount) => {
                 Self::ByCount(palette.items(Field::Colours)?.into_iter().map(colour).collect::<Drawn<_>>()?)
             }
@@ -169,7 +176,9 @@ pub(super) fn paint(
     let mut on_top = Vec::new();
     let mut corners = 0;
     for (shape, level) in std::mem::take(&mut scene.shapes).into_iter().zip(levels) {
-        let Some(level) = level.filter(|_| !matches!(shape.geometry, Geometry::Text(_))) else {
+        let Some(level) =
+            level.filter(|_| !matches!(shape.geometry, Geometry::Text(_) | Geometry::Polyline(_)))
+        else {
             on_top.push(shape);
             continue;
         };

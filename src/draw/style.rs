@@ -41,7 +41,7 @@ impl Inherited {
             stroke_width: node.length(Field::StrokeWidth)?.unwrap_or(self.stroke_width),
             cap: node.choice(Field::Cap, &caps)?.unwrap_or(self.cap),
             opacity: self.opacity
-                * node.number(Field::Opacity)?.map_or(1.0, |opacity| opacity.clamp(0.0, 1.0)),
+                * node.get(Field::Opacity).map_or(Ok(1.0), |_| node.share(Field::Opacity, 1.0))?,
             level: node.number(Field::Level)?.map(|level| level as i64).or(self.level),
         })
     }
@@ -114,14 +114,14 @@ pub(super) fn paint<'a>(holder: &Fields<'a>, field: Field, value: Value<'a>) -> 
     let colour = holder.of(value);
     let channels = match colour.kind() {
         Some(Kind::Rgb) => [
-            colour.required_number(Field::Red)?,
-            colour.required_number(Field::Green)?,
-            colour.required_number(Field::Blue)?,
+            colour.share(Field::Red, 255.0)?,
+            colour.share(Field::Green, 255.0)?,
+            colour.share(Field::Blue, 255.0)?,
         ],
         Some(Kind::Hsl) => from_hsl(
             colour.required_number(Field::Hue)?,
-            colour.required_number(Field::Saturation)?,
-            colour.required_number(Field::Lightness)?,
+            colour.share(Field::Saturation, 1.0)?,
+            colour.share(Field::Lightness, 1.0)?,
         ),
         // A type without features stands for its name, so `red` is as good as "red".
         _ => {
@@ -146,8 +146,7 @@ pub(super) fn parse_paint(text: &str) -> Option<Option<Paint>> {
 
 /// The conversion of CSS Color 4.
 fn from_hsl(hue: f64, saturation: f64, lightness: f64) -> [f64; 3] {
-    let lightness = lightness.clamp(0.0, 1.0);
-    let reach = saturation.clamp(0.0, 1.0) * lightness.min(1.0 - lightness);
+    let reach = saturation * lightness.min(1.0 - lightness);
     [0.0, 8.0, 4.0].map(|offset: f64| {
         let sector = (offset + hue / 30.0).rem_euclid(12.0);
         255.0 * (lightness - reach * (sector - 3.0).min(9.0 - sector).clamp(-1.0, 1.0))

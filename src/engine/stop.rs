@@ -1,6 +1,6 @@
 //! Says why a search stopped before its end.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use fixedbitset::FixedBitSet;
 
@@ -35,11 +35,11 @@ impl Walker {
                 error("this expression has an exponent that is no integer", "use `sqrt` for a square root")
             }
             Reason::Undefined(Undefined::TooLarge) => {
-                let problem = error(
-                    &format!("a number outgrew the limit of {MAX_BITS} bits"),
-                    "a recursion that multiplies may lack its end",
-                );
-                return Some((ErrorKind::Memory, self.blame_recursion(program, problem, Order::Depth)));
+                let message = format!("a number outgrew the limit of {MAX_BITS} bits");
+                return Some((
+                    ErrorKind::Memory,
+                    error(&message, "if this is part of a recursion, it may lack its end"),
+                ));
             }
             Reason::Misuse(what) => error(
                 &format!("this expression {what}"),
@@ -88,7 +88,7 @@ impl Walker {
         } else if types.subsumes(types.known.list, busiest[0].0) {
             "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
         } else {
-            "leaves are tried in the order of their definitions: put a case that ends first, bound the recursion with a counter, or search with `--order size`"
+            "if it is endless: leaves are tried in the order of their definitions, so put a case that ends first, bound the recursion with a counter, or search with `--order size`"
         };
         problem.hint(format!("the search was {verb} {names}")).hint(advice)
     }
@@ -117,8 +117,12 @@ impl Walker {
         if busiest.iter().any(|&(ty, _)| types.declared(ty).origin == Origin::User) {
             busiest.retain(|&(ty, _)| types.declared(ty).origin == Origin::User);
         }
-        // Types that can contain their own kind come first: the others are only carried along.
-        busiest.sort_by_cached_key(|&(ty, count)| (!recurs(program, ty), std::cmp::Reverse(count)));
+        // Types that cannot lead to their own kind are only carried along.
+        busiest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        busiest.truncate(4 * SHOWN);
+        if busiest.iter().any(|&(ty, _)| recurs(program, ty)) {
+            busiest.retain(|&(ty, _)| recurs(program, ty));
+        }
         busiest.truncate(SHOWN);
         busiest
     }
@@ -152,11 +156,16 @@ impl Walker {
     }
 }
 
-/// Whether a leaf's constraint has another node that can take the same leaf.
+/// Whether resolving a leaf's features can lead to the same leaf again.
 fn recurs(program: &Program, leaf: TypeId) -> bool {
+    const MAX_LEAVES: usize = 2000;
     let model = &program.model;
-    let can_recur = |ty: TypeId| ty != TypeId::TOP && model.types.subsumes(ty, leaf);
-    model
-        .full_constraint(leaf)
-        .is_some_and(|graph| graph.ids().skip(1).any(|id| can_recur(graph.node(id).ty)))
+    let (mut seen, mut stack) = (BTreeSet::new(), vec![leaf]);
+    while let Some(graph) =
+        stack.pop().filter(|_| seen.len() < MAX_LEAVES).and_then(|ty| model.full_constraint(ty))
+    {
+        let inner = graph.ids().skip(1).map(|id| graph.node(id).ty).filter(|&ty| ty != TypeId::TOP);
+        stack.extend(inner.flat_map(|ty| model.types.leaves(ty)).filter(|&ty| seen.insert(ty)));
+    }
+    seen.contains(&leaf)
 }

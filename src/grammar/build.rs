@@ -138,7 +138,8 @@ impl<'a> Builder<'a, '_> {
                 self.graph.conditions.push(Condition { node, test: Test::Matches(Arc::new(regex)), span })
             }
             Err(error) => {
-                let problem = Problem::error("invalid regular expression").label(span, error.to_string());
+                let problem = Problem::error("invalid regular expression")
+                    .label(span, error.to_string().rsplit(": ").next().unwrap_or_default());
                 self.context
                     .problems
                     .push(problem.hint("put a backslash before a character that stands for itself"));

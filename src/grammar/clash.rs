@@ -4,6 +4,7 @@ use super::features::FeatureNames;
 use super::graph::{Clash, Fact, Graph, Literal};
 use super::types::Types;
 use crate::diagnostic::Problem;
+use crate::number::Number;
 
 /// A string as TDL writes it.
 pub(crate) fn quoted(text: &str) -> String {
@@ -41,6 +42,13 @@ impl Clash {
         ));
         for (fact, text) in sides {
             problem = problem.label(fact.span, format!("this asks for `{text}`"));
+        }
+        if let Some((_, numeral)) =
+            sides.iter().find(|(fact, text)| fact.literal.is_none() && Number::parse(text).is_some())
+        {
+            return problem.hint(format!(
+                "the grammar defines `{numeral}` as a type; the number is written `({numeral})`"
+            ));
         }
         problem.hint(if self.old.literal.is_some() || self.new.literal.is_some() {
             "no value is both: change one of them"

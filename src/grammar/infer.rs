@@ -126,6 +126,10 @@ impl Inference<'_> {
                 .at(edge.span)
                 .hint(format!("`{name}` belongs to {}", named(introducers)))
             } else {
+                let has_all = |&&candidate: &&TypeId| {
+                    graph.node(id).edges.iter().all(|edge| self.features.slot(candidate, edge.name).is_some())
+                };
+                let likeliest = *candidates.iter().find(has_all).unwrap_or(&candidates[0]);
                 Problem::error(format!(
                     "the feature `{name}` is ambiguous here: {} each introduce it",
                     named(&candidates)
@@ -133,7 +137,7 @@ impl Inference<'_> {
                 .at(edge.span)
                 .hint(format!(
                     "state the node's type, as in `{} & [ {name} ... ]`",
-                    self.types.name(candidates[0])
+                    self.types.name(likeliest)
                 ))
             }
         };

@@ -93,6 +93,11 @@ fn word(input: &str) -> IResult<&str, Kind> {
     .parse(input)
 }
 
+fn fractional_range(input: &str) -> IResult<&str, &str> {
+    let fraction = || (integer, one_of("./"), digit1);
+    alt((recognize((fraction(), tag(".."))), recognize((opt(integer), tag(".."), fraction())))).parse(input)
+}
+
 fn punctuation(input: &str) -> IResult<&str, Kind> {
     alt((
         value(Kind::Define, alt((tag(":="), tag(":<")))),
@@ -165,7 +170,7 @@ fn morphology(text: &str) -> Option<(Kind, usize)> {
 /// Text that is no token: its length, what is wrong, and a hint.
 struct Stray(usize, String, &'static str);
 
-fn token(text: &str, first: char, after_round: bool) -> Result<(Kind, usize), Stray> {
+fn token(text: &str, first: char, after_round: bool, after_space: bool) -> Result<(Kind, usize), Stray> {
     let enclosed = |kind, open: usize, close: &str, what: &str, hint| {
         let stray = || Stray(open, format!("this {what} never ends"), hint);
         delimited_length(text, open, close).map(|length| (kind, length)).ok_or_else(stray)
@@ -174,6 +179,11 @@ fn token(text: &str, first: char, after_round: bool) -> Result<(Kind, usize), St
         '"' if text.starts_with("\"\"\"") => enclosed(Kind::Docstring, 3, "\"\"\"", "docstring", "close it with `\"\"\"`"),
         '"' => enclosed(Kind::String, 1, "\"", "string", "close it with `\"`, and write a quote inside it as `\\\"`"),
         '^' => enclosed(Kind::Regex, 1, "$", "regular expression", "close it with `$`; a power is written `pow(#x, 2)`"),
+        '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) && after_space && !text[1..].trim_start_matches(is_name_char).trim_start().starts_with(':') => {
+            Err(Stray(1, "a number cannot start with a point".into(), "write `0.5`"))
+        }
+        '=' if after_round => Err(Stray(1, "unexpected `=`".into(), "a node equals an expression that stands alone: `(#x + 1)`")),
+        _ if fractional_range(text).is_ok() => Err(Stray(1, "a range's bounds are integers".into(), "compare instead: `(>= 0.5) & (<= 2)`")),
         '%' => morphology(text).ok_or_else(|| {
             let hint = "`%` starts `%prefix`, `%suffix` or a letter set; comments start with `;`, and a remainder is `mod`";
             Stray(1, "unexpected `%`".into(), hint)
@@ -226,10 +236,11 @@ pub(super) fn tokenize(file: u32, text: &str, problems: &mut Vec<Problem>) -> Ve
             (Kind::Invalid, rest.len())
         } else {
             let after_round = tokens.last().is_some_and(|token| token.kind == Kind::OpenRound);
-            token(rest, first, after_round).unwrap_or_else(|Stray(length, message, hint)| {
-                problems.push(Problem::error(message).at(span(length)).hint(hint));
-                (Kind::Invalid, line(rest))
-            })
+            token(rest, first, after_round, tokens.last().is_none_or(|token| token.span.end < start))
+                .unwrap_or_else(|Stray(length, message, hint)| {
+                    problems.push(Problem::error(message).at(span(length)).hint(hint));
+                    (Kind::Invalid, line(rest))
+                })
         };
         tokens.push(Token { kind: found.0, span: span(found.1) });
         rest = &rest[found.1..];

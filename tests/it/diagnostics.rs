@@ -63,6 +63,8 @@ fn stray_text() {
     reports("a := *top* & [ F §\"dog ].", "string never ends", "close it");
     reports("a := *top* & [ F §“dog” ].", "typographic quote", "straight quotes");
     reports("a := *top*. §#| b := a.", "comment never ends", "|#");
+    reports("a := *top* & [ F §.5 ].", "cannot start with a point", "0.5");
+    reports("a := *top* & [ F §0.5..2 ].", "bounds are integers", "compare");
     reports("a §= *top*.", "unexpected `=`", ":=");
     reports("§# a comment\na := *top*.", "unexpected `#`", "comments start with `;`");
     reports("§:querry q := *top*.", "unknown directive", "`:query`");
@@ -120,6 +122,11 @@ fn hierarchies_and_constraints() {
         "no common subtype",
     );
     reports("a := *top* & [ N 0..3 ].\nb := a & [ N §7 ].", "`7` does not unify with `0..3`", "no value");
+    reports(
+        "1 := *top*. a := *top* & [ N 1..2 ].\nb := a & [ N §1 ].",
+        "`1` does not unify",
+        "defines `1` as a type",
+    );
     reports("a := *top* & [ N §5..3 ].", "the range `5..3` is empty", "lower bound");
     reports(
         "a := *top* & [ F 1 ]. b := *top* & [ F 2 ]. c := *top* & [ G [ §F 1 ] ].",
@@ -151,6 +158,9 @@ fn expressions_without_a_value() {
     reports(":query q := a. a := *top* & [ N #n, M §(#n + 1) ].", "expression still waits", "finite range");
     reports(":query q := a. a := *top* & [ N 1.. & §(!= 3) ].", "comparison still waits", "finite range");
     reports(":query q := a. a := *top* & [ N §(pow(10, 99999999)) ].", "outgrew the limit", "");
+    reports("a := *top* & [ N §(set() + 1) ].", "a set stands where a number is needed", "on numbers");
+    reports(":query q := a. a := *top* & [ N §(member(set(1), 2, 1)) ].", "does not have", "counted from 1");
+    reports(":query q := a. a := *top* & [ L #l, S §(stamp(set(), #l)) ].", "written out", "");
 }
 
 #[test]
@@ -161,6 +171,12 @@ fn drawings() {
         &drawn("circle & [ RADIUS 1, FILL §\"red\\\" onload=\\\"x\" ]"),
         "in the FILL of a `circle`",
         "a colour",
+    );
+    reports(&drawn("§polygon"), "POINTS of a `polygon` is unknown", "give it a value");
+    reports(
+        &drawn("circle & [ RADIUS 1, FILL §hsl & [ HUE 3, SATURATION 70, LIGHTNESS 50 ] ]"),
+        "`70`",
+        "from 0 to 1",
     );
     reports(&drawn("§circle"), "RADIUS of a `circle` is unknown", "give it a value");
     reports(&drawn("§circle & [ RADIUS -1 ]"), "cannot draw `-1`", "not negative");

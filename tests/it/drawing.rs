@@ -24,7 +24,7 @@ fn each_shape_has_its_element() {
         ("nothing", ""),
         ("circle & [ X 5, RADIUS 1/3, FILL teal ]", r##"<circle cx="5" cy="0" r="0.3333" fill="#008080"/>"##),
         (
-            "rectangle & [ WIDTH 4, HEIGHT -2, FILL rgb & [ RED 255, GREEN 300, BLUE 0 ] ]",
+            "rectangle & [ WIDTH 4, HEIGHT -2, FILL rgb & [ RED 255, GREEN 254.6, BLUE 0 ] ]",
             r##"<rect x="0" y="-2" width="4" height="2" fill="#ffff00"/>"##,
         ),
         (
@@ -107,7 +107,7 @@ fn a_palette_tells_which_levels_cover_a_region() {
             r#"DRAW < rectangle & [ WIDTH 2, HEIGHT 1, LEVEL 1 ], rectangle & [ X 3, WIDTH 2, HEIGHT 1, SCALE-X -1, LEVEL 2 ],
                       polygon & [ POINTS < 0,0, 0,1, 1,1, 1,0 >, LEVEL 1 ] >,
                CANVAS [ WIDTH 4, HEIGHT 1, PALETTE by-rule & [ REGIONS <
-                   region & [ INSIDE < 1, 2 >, OUTSIDE < >, PAINT "lime" ], region & [ INSIDE < 1 >, OUTSIDE < >, PAINT "red" ],
+                   region & [ INSIDE < 1, 2 >, OUTSIDE < >, PAINT "lime" ], region & [ INSIDE < 1 >, PAINT "red" ],
                    region & [ INSIDE < >, OUTSIDE < 2 >, PAINT "black" ], region & [ INSIDE < >, OUTSIDE < >, PAINT "blue" ] > ] ]"#,
         ),
         40,

@@ -21,11 +21,11 @@ fn other_peoples_files_are_left_alone() {
     );
 
     scratch.fails("gallery g.tdl -o out -n 10", 2, &["0009.svg", "did not write it"]);
-    scratch.write("site/index.html", "mine");
+    scratch.write("site/index.html", "<p>Made with urform</p>");
     scratch.fails("gallery g.tdl -o site", 2, &["index.html", "did not write it"]);
     assert_eq!(
         ["out/notes.txt", "out/0009.svg", "site/index.html"].map(|name| scratch.read(name)),
-        ["mine"; 3]
+        ["mine", "mine", "<p>Made with urform</p>"]
     );
     assert_eq!(scratch.list("site"), ["index.html"]);
     scratch.fails("gallery g.tdl -o g.tdl", 2, &["cannot write"]);

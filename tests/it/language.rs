@@ -167,6 +167,23 @@ fn strings_and_regular_expressions() {
 }
 
 #[test]
+fn sets() {
+    value("(add(add(set(), \"b\", 2), \"a\", -1))", r#"(set(< "a", -1 >, < "b", 2 >))"#);
+    value("(set(3, 1, 3)) & (remove(set(1, 2, 3), 2))", "(set(< 1 >, < 3 >))");
+    value("(set(1)) & (set(2))", "");
+    value(
+        "< (size(set(1, 2))), (has(set(< 1, 2 >), 1, 2)), (has(set(< 1, 2 >), 1)), (member(set(< 5, 6 >, < -7, 8 >), 1, 2)) >",
+        "< 2, 1, 0, 8 >",
+    );
+    check(
+        BOX,
+        r#"box & [ A (stamp(#b, #c, 10)), B #b & (set(< "x", 11 >)), C #c & < < "x", 1 >, < "y", 2 > > ] @ A"#,
+        r#"(set(< "x", 11 >, < "y", 12 >))"#,
+    );
+    check(BOX, "box & [ A (size(add(set(1), #b))), B #b & 1..2 ] @ A", "1 | 2");
+}
+
+#[test]
 fn all_of_tdl_is_read() {
     let program = r#"
         #| a block

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use resvg::{tiny_skia, usvg};
-use urform::{Answer, Format, Grammar, Picture, Query};
+use urform::{Answer, Format, Grammar, Picture, Query, Search};
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -156,4 +156,32 @@ impl Scratch {
         }
         run
     }
+}
+
+pub fn parse_bag(text: &str) -> Grammar {
+    Grammar::parse("test.bag", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The first answers of a search in a format, without their final newlines.
+pub fn listed(mut search: Search, limit: usize, format: Format) -> Vec<String> {
+    let next = || {
+        Some(
+            printed(&search.next_answer().unwrap_or_else(|error| panic!("{error}"))?, format)
+                .trim_end()
+                .to_owned(),
+        )
+    };
+    std::iter::from_fn(next).take(limit).collect()
+}
+
+/// The grammar's first query, in its default order.
+pub fn search(grammar: &Grammar) -> Search {
+    grammar.query().build().unwrap_or_else(|error| panic!("{error}")).search()
+}
+
+/// A bag grammar's pictures within so many steps, sorted.
+pub fn gallery(grammar: &Grammar, steps: u64) -> Vec<String> {
+    let mut pictures = listed(search(grammar).max_steps(steps), usize::MAX, Format::Cells);
+    pictures.sort();
+    pictures
 }

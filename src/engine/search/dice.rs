@@ -13,31 +13,31 @@ use crate::hash::{Fingerprint, mix};
 
 #[derive(Clone, Copy)]
 pub(super) struct Dice {
-    seed: u64,
-    /// Each leaf's weight is multiplied by a factor of its own between e^-tilt and e^tilt.
-    tilt: f64,
+    pub seed: u64,
+    pub tilt: Tilt,
+}
+
+/// Multiplies each leaf's weight by a factor of its own, between e^-strength and e^strength.
+#[derive(Clone, Copy)]
+pub(super) struct Tilt {
+    pub seed: u64,
+    pub strength: f64,
 }
 
 /// Strictly between 0 and 1.
-fn uniform(word: u64) -> f64 {
+pub(super) fn uniform(word: u64) -> f64 {
     ((mix(word) >> 12) as f64 + 0.5) / (1u64 << 52) as f64
 }
 
 impl Dice {
-    /// The dice of one attempt, which are tilted by anything up to `heat`.
-    pub fn new(seed: u64, attempt: u64, heat: f64) -> Self {
-        let seed = mix(mix(seed) ^ attempt);
-        Self { seed, tilt: heat * uniform(seed) }
-    }
-
     /// Sorts leaves so that each is last with a chance in proportion to its weight, and so on
     /// for the rest (Efraimidis and Spirakis, 2006).
     pub fn shuffle(&self, program: &Program, history: Fingerprint, leaves: &mut [TypeId]) {
         let here = mix(self.seed ^ history.0);
         let key = |leaf: &TypeId| {
             let guide = &program.guides[leaf.index()];
-            let log_weight =
-                guide.log_weight + self.tilt * (2.0 * uniform(self.seed ^ guide.name_hash) - 1.0);
+            let log_weight = guide.log_weight
+                + self.tilt.strength * (2.0 * uniform(self.tilt.seed ^ guide.name_hash) - 1.0);
             (log_weight - libm::log(-libm::log(uniform(here ^ guide.name_hash))), *leaf)
         };
         let mut keyed: SmallVec<[_; 8]> = leaves.iter().map(key).collect();

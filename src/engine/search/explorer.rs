@@ -57,6 +57,8 @@ struct Choice {
 #[derive(Clone, Copy, Default)]
 struct Progress {
     steps: u64,
+    /// The moves that were not taken back.
+    depth: u64,
     path: usize,
     /// Stands for all the alternatives taken so far.
     history: Fingerprint,
@@ -78,6 +80,8 @@ pub(crate) struct Explorer {
     memo: HashMap<Fingerprint, (u32, u32)>,
     run: u32,
     must_backtrack: bool,
+    /// This run has come to an answer.
+    pub(super) has_answered: bool,
     /// A node that was found, but not visited because of the bound.
     held: Option<(Spot, TypeId)>,
 }
@@ -99,6 +103,7 @@ impl Explorer {
             memo: HashMap::new(),
             run: 0,
             must_backtrack: false,
+            has_answered: false,
             held: None,
         }
     }
@@ -118,12 +123,17 @@ impl Explorer {
         self.choices.clear();
         self.leaves.clear();
         self.path.clear();
+        self.has_answered = false;
         (self.policy, self.bound, self.progress, self.moves) = (policy, bound, Progress::default(), 0);
         (self.run, self.must_backtrack, self.held) = (self.run.wrapping_add(1), self.start.is_none(), None);
     }
 
     pub(super) fn steps(&self) -> u64 {
         self.progress.steps
+    }
+
+    pub(super) fn depth(&self) -> u64 {
+        self.progress.depth
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -173,10 +183,11 @@ impl Explorer {
                 }
                 self.visit(program, spot, ty)
             } else {
-                self.must_backtrack = true;
+                (self.must_backtrack, self.has_answered) = (true, true);
                 return if self.walker.finish(program) { Event::Answer } else { Event::Fault };
             };
             self.moves += u64::from(attempt.is_ok());
+            self.progress.depth += u64::from(attempt.is_ok());
             self.must_backtrack = attempt.is_err();
         }
     }

@@ -6,6 +6,7 @@ mod depth_first;
 mod dice;
 mod explorer;
 mod fingerprint;
+mod round;
 mod sampler;
 
 use self::bounded::Bounded;

@@ -4,81 +4,21 @@
 //! if it runs on too long. Attempts come in *rounds*. Those of a round depend only on the seed and
 //! on earlier rounds, so they can run in any order on any number of threads.
 //!
-//! When few attempts give anything new, later ones get tilted weights, which makes unlikely
-//! answers likely. When none do, a search by size takes turns with them: it finds what chance
-//! misses, and it is what notices that a gallery is used up.
+//! When no attempt gives anything new, a search by size takes turns with them: it finds what
+//! chance misses, and it is what notices that a gallery is used up.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::by_size::BySize;
-use super::dice::Dice;
-use super::explorer::{Event, Explorer, Policy};
+use super::explorer::Explorer;
 use super::fingerprint::Seen;
+use super::round::{LEAST_MOVES, Report, Round, Tally};
 use super::{Outcome, Plan};
 use crate::engine::program::Program;
 use crate::engine::walk::Walker;
-use crate::hash::Fingerprint;
 
-const SHORTEST_ROUND: u64 = 4;
-const LONGEST_ROUND: u64 = 256;
-/// The moves that every attempt may take at least.
-const LEAST_MOVES: u64 = 4096;
-const MAX_HEAT: f64 = 8.0;
-const REMEMBERED_COSTS: usize = 32;
 /// The search by size steps in after this many rounds without a new answer.
 const BARREN_ROUNDS: u32 = 3;
-
-/// What the attempts of a round share.
-#[derive(Clone, Copy)]
-struct Round {
-    plan: Plan,
-    seed: u64,
-    /// The number of the first attempt after this round.
-    end: u64,
-    length: u64,
-    heat: f64,
-    allowed_moves: u64,
-}
-
-/// How an attempt ended.
-#[derive(Clone, Copy)]
-struct Report {
-    key: Option<Fingerprint>,
-    /// It came to an answer, even if that was too small.
-    has_finished: bool,
-    moves: u64,
-}
-
-impl Round {
-    fn begin(&self, explorer: &mut Explorer, attempt: u64) {
-        explorer.restart(Policy::Random(Dice::new(self.seed, attempt, self.heat)), self.plan.max_steps);
-    }
-
-    /// Runs an attempt to its end, or else to a pause or a fault.
-    fn advance(&self, program: &Program, explorer: &mut Explorer, attempt: u64) -> Result<Report, Outcome> {
-        // Every second attempt may go twice as far, every fourth four times, and so on. So no
-        // derivation is too long, and runaways take the same share of the time at each length.
-        let limit = self.allowed_moves.saturating_mul(1 << attempt.trailing_zeros());
-        let mut has_finished = false;
-        let key = loop {
-            let event = explorer.run(program, limit);
-            has_finished |= event == Event::Answer;
-            match event {
-                Event::Answer if explorer.steps() >= self.plan.min_steps => {
-                    break Some(explorer.key(program));
-                }
-                // Backtracking stretches only the end of a derivation, so one that is far too
-                // short is rather begun anew, as long as that has a chance.
-                Event::Answer if explorer.steps() >= self.plan.min_steps / 2 || self.heat == MAX_HEAT => {}
-                Event::Paused if explorer.moves < limit => return Err(Outcome::Paused),
-                Event::Fault => return Err(Outcome::Fault),
-                _ => break None,
-            }
-        };
-        Ok(Report { key, has_finished, moves: explorer.moves })
-    }
-}
 
 pub(crate) struct Sampler {
     /// One for each thread.
@@ -88,13 +28,7 @@ pub(crate) struct Sampler {
     attempt: u64,
     has_begun: bool,
     seen: Seen,
-    /// The moves that the latest new answers took.
-    costs: VecDeque<u64>,
-    /// Of this round: the new answers, the attempts that gave an old or too small one, and all moves.
-    new_answers: u64,
-    stale: u64,
-    moves: u64,
-    barren_rounds: u32,
+    tally: Tally,
     by_size: Option<Box<BySize>>,
     /// While the search by size has its turn: the count of its moves at which the turn ends.
     turn: Option<u64>,
@@ -106,22 +40,11 @@ impl Sampler {
     pub fn new(program: &Program, plan: Plan, seed: u64) -> Self {
         Self {
             explorers: vec![Explorer::new(program)],
-            round: Round {
-                plan,
-                seed,
-                end: 1 + SHORTEST_ROUND,
-                length: SHORTEST_ROUND,
-                heat: 0.0,
-                allowed_moves: least_moves(plan),
-            },
+            round: Round::first(plan, seed),
             attempt: 1,
             has_begun: false,
             seen: Seen::default(),
-            new_answers: 0,
-            stale: 0,
-            costs: VecDeque::new(),
-            moves: 0,
-            barren_rounds: 0,
+            tally: Tally::default(),
             by_size: None,
             turn: None,
             turns_in_vain: 0,
@@ -195,42 +118,17 @@ impl Sampler {
     /// Takes note of the next attempt's end, and says whether it gave a new answer.
     fn settle(&mut self, program: &Program, report: Report) -> bool {
         let is_new = report.key.is_some() && self.seen.is_new(report.key);
-        self.new_answers += u64::from(is_new);
-        self.stale += u64::from(!is_new && report.has_finished);
-        if is_new {
-            self.costs.push_front(report.moves);
-            self.costs.truncate(REMEMBERED_COSTS);
-        }
-        self.moves += report.moves;
+        self.tally.note(report, is_new);
         (self.attempt, self.has_begun) = (self.attempt + 1, false);
         if self.attempt == self.round.end {
-            self.next_round(program);
+            let moves = self.round.next(&mut self.tally);
+            if self.round.barren >= BARREN_ROUNDS {
+                let search =
+                    self.by_size.get_or_insert_with(|| Box::new(BySize::new(program, self.round.plan)));
+                self.turn = Some(search.moves() + (moves.max(LEAST_MOVES) << self.turns_in_vain.min(2)));
+            }
         }
         is_new
-    }
-
-    fn next_round(&mut self, program: &Program) {
-        let round = &mut self.round;
-        if self.stale > 3 * self.new_answers {
-            round.heat = (round.heat + 0.5).min(MAX_HEAT);
-        } else if self.stale < self.new_answers {
-            round.heat = (round.heat - 0.5).max(0.0);
-        }
-        // By the cheaper answers, or each lucky large one would let the next grow larger still.
-        let mut costs = Vec::from(self.costs.clone());
-        costs.sort_unstable();
-        round.allowed_moves =
-            least_moves(round.plan).max(costs.get(costs.len() / 4).map_or(0, |cost| 2 * cost));
-        let is_barren = self.new_answers == 0;
-        round.length =
-            if is_barren { round.length / 2 } else { round.length * 2 }.clamp(SHORTEST_ROUND, LONGEST_ROUND);
-        round.end += round.length;
-        self.barren_rounds = if is_barren { self.barren_rounds.saturating_add(1) } else { 0 };
-        if self.barren_rounds >= BARREN_ROUNDS {
-            let search = self.by_size.get_or_insert_with(|| Box::new(BySize::new(program, round.plan)));
-            self.turn = Some(search.moves() + (self.moves.max(LEAST_MOVES) << self.turns_in_vain.min(2)));
-        }
-        (self.new_answers, self.stale, self.moves) = (0, 0, 0);
     }
 
     /// Runs up to `wanted` attempts of this round on `jobs` threads, and returns what `read` makes
@@ -248,7 +146,7 @@ impl Sampler {
             return None;
         }
         self.explorers.resize_with(jobs, || Explorer::new(program));
-        let (round, seen, first) = (self.round, &self.seen, self.attempt);
+        let (round, seen, first) = (&self.round, &self.seen, self.attempt);
         let (next, end) =
             (AtomicU64::new(first), AtomicU64::new(round.end.min(first.saturating_add(wanted))));
         let work = |explorer: &mut Explorer| {
@@ -295,9 +193,4 @@ impl Sampler {
                 .collect()
         })
     }
-}
-
-fn least_moves(plan: Plan) -> u64 {
-    // A step of a bag grammar is several moves.
-    LEAST_MOVES.max(plan.min_steps.saturating_mul(16))
 }

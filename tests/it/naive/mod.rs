@@ -1,4 +1,5 @@
 //! Slow, literal readings of the definitions, which share no code with the engine.
 
+pub mod bag;
 pub mod generate;
 pub mod resolver;
