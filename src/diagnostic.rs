@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::syntax::ast::fold_name;
 use crate::syntax::{SourceFile, Sources, Span};
 
 /// A message about a grammar. It prints with the source lines that it speaks of.
@@ -17,10 +18,17 @@ use crate::syntax::{SourceFile, Sources, Span};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
-    is_error: bool,
+    severity: Severity,
     message: String,
     labels: Vec<Label>,
     hints: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Severity {
+    Error,
+    Warning,
+    Note,
 }
 
 /// A place in a source file, with a remark on it.
@@ -56,9 +64,9 @@ impl fmt::Debug for Label {
 }
 
 impl Diagnostic {
-    /// Whether this is an error rather than a warning.
+    /// Whether this is an error rather than a warning or an explanation.
     pub fn is_error(&self) -> bool {
-        self.is_error
+        self.severity == Severity::Error
     }
 
     /// What is wrong, in one line.
@@ -82,7 +90,11 @@ impl Diagnostic {
     }
 
     fn render(&self, renderer: Renderer) -> String {
-        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
         let mut group = Group::with_title(level.primary_title(&self.message));
         for (index, labels) in self.labels.chunk_by(|a, b| Arc::ptr_eq(&a.file, &b.file)).enumerate() {
             let file = &labels[0].file;
@@ -148,7 +160,9 @@ impl Error {
 /// A diagnostic whose places are still spans.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
-    pub is_error: bool,
+    severity: Severity,
+    /// The name that it misses a definition of.
+    pub missing: Option<String>,
     message: String,
     labels: Vec<(Span, String)>,
     hints: Vec<String>,
@@ -156,7 +170,13 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { is_error: true, message: message.into(), labels: Vec::new(), hints: Vec::new() }
+        Self {
+            severity: Severity::Error,
+            missing: None,
+            message: message.into(),
+            labels: Vec::new(),
+            hints: Vec::new(),
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -164,7 +184,15 @@ impl Problem {
     }
 
     pub fn into_warning(self) -> Self {
-        Self { is_error: false, ..self }
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub fn note(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Note, ..Self::error(message) }
+    }
+
+    pub fn missing(self, name: &str) -> Self {
+        Self { missing: Some(fold_name(name)), ..self }
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -207,9 +235,10 @@ impl Problem {
             range: span.range(),
             remark,
         };
-        let labels =
-            self.labels.into_iter().map(|(span, remark)| label((sources.written(span), remark))).collect();
-        Diagnostic { is_error: self.is_error, message: self.message, labels, hints: self.hints }
+        // The top has no definition, and so no place.
+        let placed = self.labels.into_iter().filter(|(span, _)| *span != Span::default());
+        let labels = placed.map(|(span, remark)| label((sources.written(span), remark))).collect();
+        Diagnostic { severity: self.severity, message: self.message, labels, hints: self.hints }
     }
 
     pub fn into_error(self, kind: ErrorKind, sources: &Sources) -> Error {
@@ -225,7 +254,7 @@ pub(crate) fn locate_all(mut problems: Vec<Problem>, sources: &Sources) -> Vec<D
 }
 
 pub(crate) fn any_error(problems: &[Problem]) -> bool {
-    problems.iter().any(|problem| problem.is_error)
+    problems.iter().any(|problem| problem.severity == Severity::Error)
 }
 
 /// The known name that a slip of the hand could have turned into `name`.

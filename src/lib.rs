@@ -27,20 +27,25 @@ mod api;
 mod bag;
 mod budget;
 mod diagnostic;
+mod diagram;
 mod draw;
 mod engine;
+mod explain;
 mod grammar;
 mod hash;
 mod library;
 mod number;
+mod print;
 mod syntax;
 
-pub use answer::{Answer, Format, Value};
-pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Summary};
+pub use answer::{Answer, Value};
+pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Structure, Summary, Work};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
+pub use diagram::Hierarchy;
 pub use draw::{Picture, Styling};
 pub use engine::Order;
 pub use number::Number;
+pub use print::Format;
 
 /// Property tests run the same cases every time.
 #[cfg(test)]

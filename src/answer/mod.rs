@@ -1,9 +1,5 @@
 //! Answers, and the ways to read and print them.
 
-mod avm;
-mod events;
-mod json;
-mod tdl;
 mod value;
 
 use std::io::{self, Write};
@@ -16,6 +12,7 @@ use crate::bag;
 use crate::budget::Allowance;
 use crate::engine::Tag;
 use crate::grammar::FeatureName;
+use crate::print::{self, Format, lacks};
 
 /// A resolved query. It borrows the search, whose next answer overwrites it.
 ///
@@ -33,26 +30,6 @@ pub struct Answer<'a> {
     pub(crate) root: Value<'a>,
     /// What the search has left of its budgets, for drawing.
     pub(crate) allowance: Allowance,
-}
-
-/// The ways to print a whole answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// An attribute-value matrix for a terminal.
-    Avm,
-    /// An indented TDL term.
-    Tdl,
-    /// One line of JSON.
-    Json,
-    /// One line with the tokens' names.
-    Tokens,
-    /// One line with the root's `CELLS`, such as `d@0,-1 d@0,0`.
-    Cells,
-    /// The root's `CELLS` as a text grid.
-    Grid,
-    /// A bag grammar's derivation as a table of rule, bag and adjustment.
-    Steps,
 }
 
 impl<'a> Answer<'a> {
@@ -79,18 +56,14 @@ impl<'a> Answer<'a> {
                 return None;
             }
             next = token.slot(feature);
-            Some(token.cons().filter(|_| is_list).map_or(token, |(item, _)| item))
+            Some(token.pair().filter(|_| is_list).map_or(token, |(item, _)| item))
         })
     }
 
     /// Prints the answer, with a newline at its end. A format that does not suit the answer is
     /// an error of the kind `InvalidInput`.
     pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
-        let lacks = |what| io::Error::new(io::ErrorKind::InvalidInput, format!("the answer has {what}"));
         match format {
-            Format::Avm => avm::write(self.root, &mut out)?,
-            Format::Tdl => write!(out, "{}", tdl::Tdl { value: self.root, one_line: false })?,
-            Format::Json => json::write(self, &mut out)?,
             Format::Cells | Format::Grid => {
                 let cells = self
                     .root
@@ -117,6 +90,7 @@ impl<'a> Answer<'a> {
                     }
                 }
             }
+            _ => print::write(self.root, format, &mut out)?,
         }
         out.write_all(b"\n")
     }

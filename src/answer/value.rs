@@ -1,13 +1,14 @@
 //! One node of an answer.
 
+use std::borrow::Cow;
 use std::fmt;
 
-use super::tdl::Tdl;
 use crate::engine::{Cell, Heap, Program, Spot, Tag};
 use crate::grammar::{FeatureName, Slot, TypeId};
 use crate::number::{Number, Range};
-use crate::syntax::Span;
+use crate::print::{self, Content, Plain, Printed};
 use crate::syntax::ast::fold_feature;
+use crate::syntax::{Origin, Span};
 
 /// A node of an answer. It prints on one line, as TDL.
 ///
@@ -127,14 +128,9 @@ impl<'a> Value<'a> {
         self.is_a(self.program.model.types.known.null)
     }
 
-    fn pair(&self) -> Option<(Self, Self)> {
+    pub(crate) fn pair(&self) -> Option<(Self, Self)> {
         self.is_a(self.program.model.types.known.cons)
             .then(|| self.slot(FeatureName::FIRST).zip(self.slot(FeatureName::REST)))?
-    }
-
-    /// The first item and the rest of a list cell that has nothing else to show.
-    pub(crate) fn cons(&self) -> Option<(Self, Self)> {
-        self.pair().filter(|_| self.slots().len() == 2)
     }
 
     /// The range of an unknown integer, if it has a bound.
@@ -156,12 +152,67 @@ impl<'a> Value<'a> {
 
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Tdl { value: *self, one_line: true }.fmt(f)
+        print::one_line(*self, f)
     }
 }
 
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+impl<'a> Printed<'a> for Value<'a> {
+    fn id(self) -> Option<usize> {
+        (!self.spot.cell.is_constant() && !self.program.is_constant(self.spot.addr))
+            .then_some(self.spot.addr as usize)
+    }
+
+    fn id_limit(self) -> usize {
+        self.heap.len() as usize
+    }
+
+    fn type_name(self) -> Cow<'a, str> {
+        self.program.model.types.name(self.ty())
+    }
+
+    fn feature(self, at: usize) -> Option<(&'a str, Self)> {
+        self.slots().get(at).map(|&slot| (self.program.model.names.text(slot.name), self.at(slot)))
+    }
+
+    /// The library's types have many optional features, and those that nothing has touched say nothing.
+    fn is_optional(self, at: usize) -> bool {
+        let (slot, types) = (self.slots()[at], &self.program.model.types);
+        self.at(slot).spot.cell == Cell::typed(Tag::Free, slot.declared)
+            && types.is_open(slot.declared)
+            && !types.is_added(self.ty())
+            && types.declared(self.ty()).origin == Origin::Library
+    }
+
+    fn cons(self) -> Option<(Self, Self)> {
+        (self.slots().len() == 2).then(|| self.pair())?
+    }
+
+    fn plain(self) -> Plain<'a> {
+        let set = || {
+            self.members().map(|members| {
+                Content::Set(members.map(|parts| parts.into_iter().map(Self::plain).collect()).collect())
+            })
+        };
+        let known = self
+            .as_number()
+            .map(Content::Number)
+            .or(self.as_str().map(Content::Text))
+            .or(self.range().map(Content::Range));
+        let content = known
+            .or_else(set)
+            .unwrap_or_else(|| if self.is_null() { Content::EmptyList } else { Content::Nothing });
+        let tests =
+            self.heap.patterns_on(self.program, self.spot.cell).into_iter().map(Cow::Borrowed).collect();
+        Plain { type_name: Printed::type_name(self), content, tests }
+    }
+
+    fn fixed_tags(self) -> &'a [usize] {
+        &[]
     }
 }

@@ -3,8 +3,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::QueryBuilder;
-use crate::diagnostic::{Diagnostic, Error, any_error, locate_all};
-use crate::grammar::Model;
+use crate::diagnostic::{Diagnostic, Error, locate_all};
+use crate::grammar::{Expander, Model};
 use crate::syntax::ast::{Statement, fold_feature};
 use crate::syntax::{Loader, Origin};
 
@@ -67,14 +67,11 @@ impl Grammar {
         Self::from_loader(path, loader)
     }
 
-    fn from_loader(path: &Path, loader: Loader) -> Result<Self, Error> {
-        let Loader { sources, statements, mut problems, .. } = loader;
-        // After a syntax error, whatever it swallowed would be reported as undefined.
-        let model = if any_error(&problems) {
-            None
-        } else {
-            Model::new(&Vec::from_iter(&statements), &sources, &mut problems)
-        };
+    fn from_loader(path: &Path, mut loader: Loader) -> Result<Self, Error> {
+        let mut problems = std::mem::take(&mut loader.problems);
+        let model = Model::new(&Vec::from_iter(&loader.statements), &loader.sources, &mut problems);
+        loader.drop_sequels(&mut problems);
+        let Loader { sources, statements, .. } = loader;
         let Some(model) = model else { return Err(Error::input(problems, &sources)) };
         let statements = model.types.lookup("derivation", Origin::Library).map(|_| Arc::new(statements));
         let warnings = locate_all(problems, &sources).into();
@@ -101,10 +98,9 @@ impl Grammar {
         &self.warnings
     }
 
-    /// The warnings, and the faults that only a closer look finds.
+    /// The warnings, and the faults that show when every type and instance is expanded.
     pub fn check(&self) -> Vec<Diagnostic> {
-        let contradictions = self.model.queries.iter().filter_map(|query| query.contradiction.clone());
-        let problems = contradictions.map(|problem| problem.into_warning()).collect();
+        let problems = Expander::new(&self.model).check();
         self.warnings.iter().cloned().chain(locate_all(problems, &self.model.sources)).collect()
     }
 

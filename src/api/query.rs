@@ -4,9 +4,9 @@ use std::sync::Arc;
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing};
 use crate::engine::{Order, Program};
-use crate::grammar::{Entry, Graph, TypeId};
+use crate::grammar::{Entry, Graph, Meaning, TypeId};
 use crate::syntax::ast::fold_name;
-use crate::syntax::{Span, parse_term};
+use crate::syntax::{Origin, Span, parse_term};
 
 /// Puts a [`Query`] together.
 ///
@@ -50,16 +50,19 @@ impl QueryBuilder {
         let entry = self.entry().map_err(|problem| Error::input(vec![problem], &sources))?;
         let terms: Result<Vec<_>, _> =
             self.terms.iter().map(|term| parse_term("--where", term, &mut sources)).collect();
-        let terms = terms.map_err(|problems| Error::input(problems, &sources))?;
+        let advised =
+            |problems: Vec<Problem>| problems.into_iter().map(|problem| self.advise(problem)).collect();
+        let terms = terms.map_err(|problems| Error::input(advised(problems), &sources))?;
 
         let mut graph =
             entry.map_or_else(|| Graph::new(TypeId::TOP, Span::default()), |entry| entry.graph.clone());
         let mut problems = Vec::new();
         let contradiction = entry.and_then(|entry| entry.contradiction.clone());
-        let contradiction =
-            contradiction.or_else(|| model.add_terms(&mut graph, &terms, &sources, &mut problems));
+        let contradiction = contradiction.or_else(|| {
+            model.add_terms(&mut graph, &terms, "the query has no answer", &sources, &mut problems)
+        });
         if any_error(&problems) {
-            return Err(Error::input(problems, &sources));
+            return Err(Error::input(advised(problems), &sources));
         }
         if contradiction.is_some() {
             graph = Graph::new(TypeId::TOP, Span::default());
@@ -68,8 +71,22 @@ impl QueryBuilder {
             name: entry.map(|entry| entry.name.clone()),
             doc: entry.and_then(|entry| entry.doc.clone()),
             span: entry.map(|entry| entry.span),
-            contradiction: contradiction.map(|problem| problem.locate(&sources)),
+            contradiction: contradiction.map(|problem| self.advise(problem).locate(&sources)),
             program: Arc::new(Program::new(model.clone(), sources, &graph)),
+            graph: Arc::new(graph),
+        })
+    }
+
+    /// The author of a `.bag` file may never have seen a term.
+    fn advise(&self, problem: Problem) -> Problem {
+        let model = &self.grammar.model;
+        let Some(Meaning::Type(bag)) = model.types.lookup("bag", Origin::Library) else { return problem };
+        let counters: Vec<_> =
+            model.features.slots(bag).iter().map(|slot| model.names.text(slot.name)).collect();
+        let problem = problem.hint("ask for a number of cells with `[ SIZE 12 ]`");
+        counters.first().into_iter().fold(problem, |problem, first| {
+            problem
+                .hint(format!("ask for a final bag with `[ BAG.{first} 4 ]`; it has {}", listing(&counters)))
         })
     }
 
@@ -100,10 +117,12 @@ impl QueryBuilder {
 #[derive(Clone)]
 pub struct Query {
     pub(super) program: Arc<Program>,
+    pub(super) graph: Arc<Graph>,
     pub(super) span: Option<Span>,
     name: Option<String>,
     doc: Option<String>,
-    contradiction: Option<Diagnostic>,
+    /// Why the query has no answer, if that shows without a search.
+    pub(super) contradiction: Option<Diagnostic>,
 }
 
 impl Query {
@@ -115,11 +134,6 @@ impl Query {
     /// That query's docstring.
     pub fn doc(&self) -> Option<&str> {
         self.doc.as_deref()
-    }
-
-    /// Why the query has no answer, if that shows without a search.
-    pub fn contradiction(&self) -> Option<&Diagnostic> {
-        self.contradiction.as_ref()
     }
 
     /// The order that a search takes unless it is told another: by size for a bag grammar or

@@ -4,8 +4,9 @@ use std::time::Duration;
 use super::Query;
 use crate::answer::{Answer, Value};
 use crate::budget::{Allowance, MAX_MEMORY};
-use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Driver, Explorer, Order, Outcome, Plan, Program, Walker};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, Problem};
+use crate::engine::{Driver, Explorer, Observer, Order, Outcome, Plan, Program, Walker};
+use crate::explain::{explain, trace_line};
 
 /// The answers to a [`Query`], found one at a time.
 ///
@@ -31,7 +32,8 @@ pub struct Search {
     allowance: Allowance,
     answers: u64,
     is_over: bool,
-    observer: Option<Box<dyn FnMut(Progress) + Send>>,
+    on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
+    observer: Option<Observer>,
 }
 
 /// How far a [`Search`] has come.
@@ -48,13 +50,34 @@ pub struct Progress {
     pub memory: u64,
 }
 
+/// How often a [`Search`] has tried a type. Choices from ranges count as `integer`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// A leaf, or a type at whose nodes no leaf was worth trying.
+    pub type_name: String,
+    /// The number of tries.
+    pub tried: u64,
+    /// How many of those failed at once.
+    pub failed: u64,
+}
+
 impl Search {
     pub(super) fn new(query: Query) -> Self {
         let (plan, is_over) = (
             Plan { order: query.default_order(), min_steps: 0, max_steps: u64::MAX },
-            query.contradiction().is_some(),
+            query.contradiction.is_some(),
         );
-        Self { query, plan, driver: None, allowance: Allowance::new(), answers: 0, is_over, observer: None }
+        Self {
+            query,
+            plan,
+            driver: None,
+            allowance: Allowance::new(),
+            answers: 0,
+            is_over,
+            on_progress: None,
+            observer: None,
+        }
     }
 
     /// Sets the order of the answers. Like the bounds on steps, it must be set before the first.
@@ -91,8 +114,57 @@ impl Search {
 
     /// Calls `observer` every few thousand steps.
     pub fn on_progress(mut self, observer: impl FnMut(Progress) + Send + 'static) -> Self {
-        self.observer = Some(Box::new(observer));
+        self.on_progress = Some(Box::new(observer));
         self
+    }
+
+    /// Calls `line` for each choice, each failure and each return to a choice. It slows the search.
+    pub fn trace(mut self, mut line: impl FnMut(&str) + Send + 'static) -> Self {
+        self.observer.get_or_insert_default().lock().trace = Some(Box::new(move |program, trial| {
+            trace_line(program, &trial).iter().for_each(|text| line(text))
+        }));
+        self
+    }
+
+    /// Counts the tries of each type for [`Search::work`]. It slows the search.
+    pub fn count_work(mut self) -> Self {
+        self.observer.get_or_insert_default();
+        self
+    }
+
+    /// The types that were tried, the most often first.
+    pub fn work(&self) -> Vec<Work> {
+        let (types, counts) = (
+            &self.query.program.model.types,
+            self.observer.as_ref().map(|observer| observer.lock().work.clone()),
+        );
+        let counted = types.all().zip(counts.unwrap_or_default()).filter(|(_, [tried, _])| *tried > 0);
+        let mut work: Vec<_> = counted
+            .map(|(ty, [tried, failed])| Work { type_name: types.name(ty).into_owned(), tried, failed })
+            .collect();
+        work.sort_by_key(|work| std::cmp::Reverse(work.tried));
+        work
+    }
+
+    /// For a search without an answer: the furthest point that it reaches, each alternative there
+    /// and why it fails. This searches again, for a million moves at most.
+    ///
+    /// ```
+    /// let text = "n := *top* & [ V integer ]. small := n & [ V ..3 ]. big := n & [ V 7.. ].";
+    /// let search = urform::Grammar::parse("n.tdl", text)?.query().with("[ V 5 ]").build()?.search();
+    /// let reasons = search.explain();
+    /// assert_eq!(reasons[0].labels()[1].remark(), "`big`: V is `5`, but must be in the range `7..`");
+    /// # Ok::<(), urform::Error>(())
+    /// ```
+    pub fn explain(&self) -> Vec<Diagnostic> {
+        let Query { program, graph, contradiction, .. } = &self.query;
+        let searched = || {
+            explain(program, graph, self.plan.max_steps)
+                .into_iter()
+                .map(|problem| problem.locate(&program.sources))
+                .collect()
+        };
+        contradiction.clone().map_or_else(searched, |contradiction| vec![contradiction])
     }
 
     /// How far the search has come.
@@ -112,7 +184,8 @@ impl Search {
     pub fn next_answer(&mut self) -> Result<Option<Answer<'_>>, Error> {
         while !self.is_over {
             let program = &self.query.program;
-            let driver = self.driver.get_or_insert_with(|| Driver::new(program, self.plan));
+            let driver =
+                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, self.observer.as_ref()));
             let stop = match driver.run(program) {
                 Outcome::Answer => {
                     self.answers += 1;
@@ -142,9 +215,10 @@ impl Search {
         limit: u64,
         read: impl Fn(&Answer<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        while jobs > 1 && limit > 1 && !self.is_over && self.pause().is_ok() {
+        while jobs > 1 && limit > 1 && self.observer.is_none() && !self.is_over && self.pause().is_ok() {
             let (program, allowance) = (&*self.query.program, self.allowance);
-            let Driver::Sampler(sampler) = self.driver.get_or_insert_with(|| Driver::new(program, self.plan))
+            let Driver::Sampler(sampler) =
+                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, self.observer.as_ref()))
             else {
                 break;
             };
@@ -174,7 +248,7 @@ impl Search {
 
     fn pause(&mut self) -> Result<(), (ErrorKind, Problem)> {
         let progress = self.progress();
-        if let Some(observer) = &mut self.observer {
+        if let Some(observer) = &mut self.on_progress {
             observer(progress);
         }
         self.allowance.check(progress.memory, "the search").map_err(|(kind, mut problem)| {

@@ -26,7 +26,10 @@ struct Reach<'a> {
 }
 
 fn after(rule: &Rule, before: &[Interval]) -> Vec<Interval> {
-    before.iter().zip(&rule.adjustment).map(|(interval, &amount)| interval.plus(amount)).collect()
+    let mut after: Vec<_> =
+        before.iter().zip(&rule.adjustment).map(|(interval, &amount)| interval.plus(amount)).collect();
+    rule.merges.iter().for_each(|(at, _)| after[*at].low = after[*at].plus(-1).low);
+    after
 }
 
 /// The smallest interval around `interval` whose ends are limits of a counter, before or after a rule.
@@ -55,8 +58,13 @@ impl<'a> Reach<'a> {
         };
         let mut growths = vec![0; grammar.rules.len()];
         let mut bags = reach.bags(grammar);
+        let first = bags[0].clone();
+        let spawned: HashSet<_> =
+            grammar.rules.iter().flat_map(Rule::spawns).map(|label| &label.text).collect();
         while let Some(bag) = bags.pop() {
             for (at, rule) in grammar.rules.iter().enumerate() {
+                // A start variable that no rule writes only ever meets the first bag.
+                let bag = if spawned.contains(&rule.variable.text) { &bag } else { &first };
                 let fits =
                     bag.iter().zip(&rule.limits).all(|(value, limit)| !value.intersect(*limit).is_empty());
                 if !fits
@@ -194,6 +202,11 @@ fn why_not(grammar: &Grammar, rule: &Rule, reach: &Reach<'_>) -> String {
         return "it puts two labels on one cell, which a puzzle grammar does not allow".to_owned();
     } else if !reach.variables.contains(rule.variable.text.as_str()) {
         return format!("no form ever holds the variable `{}`", rule.variable.text);
+    } else if grammar.rules.iter().flat_map(Rule::spawns).all(|label| label.text != rule.variable.text) {
+        return format!(
+            "`{}` is only there at the start, and the first bag is not within its limits",
+            rule.variable.text
+        );
     }
     let bags = reach.bags(grammar);
     match (0..rule.limits.len())
@@ -205,4 +218,28 @@ fn why_not(grammar: &Grammar, rule: &Rule, reach: &Reach<'_>) -> String {
             rule.variable.text
         ),
     }
+}
+
+/// For a grammar without a picture: every rule but those that can fire again and again.
+pub(super) fn without_runaways<'a>(grammar: &'a Grammar) -> Vec<Use> {
+    let reach = Reach::of(grammar);
+    let firing =
+        || grammar.rules.iter().zip(&reach.boxes).filter(|(_, fires)| fires.is_some()).map(|(rule, _)| rule);
+    let recurs = |rule: &'a Rule| {
+        let (mut seen, mut stack): (HashSet<&str>, Vec<_>) = (HashSet::new(), rule.spawns().collect());
+        while let Some(label) = stack.pop() {
+            if seen.insert(&label.text) {
+                stack.extend(
+                    firing().filter(|other| other.variable.text == label.text).flat_map(Rule::spawns),
+                );
+            }
+        }
+        seen.contains(rule.variable.text.as_str())
+    };
+    grammar
+        .rules
+        .iter()
+        .zip(&reach.boxes)
+        .map(|(rule, fires)| if fires.is_some() && recurs(rule) { Use::NeverFinishes } else { Use::Live })
+        .collect()
 }

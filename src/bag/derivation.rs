@@ -27,6 +27,8 @@ pub(crate) fn cells(set: Value<'_>) -> Option<Vec<Cell<'_>>> {
 
 pub(crate) struct Step<'a> {
     pub rule: &'a str,
+    /// Its type, since two rules may have one label.
+    kind: &'a str,
     pub rewritten: Cell<'a>,
     pub terminals: Vec<Cell<'a>>,
     pub variables: Vec<Cell<'a>>,
@@ -55,6 +57,7 @@ impl<'a> Step<'a> {
         let name = rule.get("NAME")?.as_str().unwrap_or(rule.type_name());
         Some(Self {
             rule: name,
+            kind: rule.type_name(),
             rewritten,
             terminals: placed("WRITES")?,
             variables: placed("SPAWNS")?,
@@ -105,7 +108,7 @@ impl<'a> Derivation<'a> {
         let names: Vec<_> = last.after.features().map(|(name, _)| name).collect();
         let mut rows =
             vec![["Rule".to_owned(), format!("Bag ({})", names.join(", ")), "Adjustment".to_owned()]];
-        for run in self.steps.chunk_by(|a, b| a.rule == b.rule && a.adjustment() == b.adjustment()) {
+        for run in self.steps.chunk_by(|a, b| a.kind == b.kind && a.adjustment() == b.adjustment()) {
             let times = if run.len() > 1 { format!(" ×{}", run.len()) } else { String::new() };
             rows.push([format!("{}{times}", run[0].rule), bag(run[0].before), run[0].adjustment()]);
         }

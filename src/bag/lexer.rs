@@ -58,21 +58,32 @@ fn word(input: &str) -> IResult<&str, Kind> {
         ),
         value(Kind::Infinity, char('∞')),
         value(Kind::Quoted, quoted),
-        recognize((satisfy(|c| c.is_alphanumeric() || c == '_'), take_while(inside), hyphenated))
-            .map(|name: &str| if ["inf", "infinity"].contains(&name) { Kind::Infinity } else { Kind::Name }),
+        recognize((satisfy(|c| c.is_alphanumeric() || c == '_'), take_while(inside), hyphenated)).map(
+            |name: &str| {
+                if ["inf", "infinity", "Inf", "INF"].contains(&name) { Kind::Infinity } else { Kind::Name }
+            },
+        ),
     ))
     .parse(input)
 }
 
 fn line_tokens(file: u32, line: &str, line_start: usize, tokens: &mut Vec<Token>) {
     let mut rest = line.trim_start_matches(is_space);
-    while let Some(first) = rest.chars().next().filter(|&first| first != '#') {
+    // On a line about looks, `#c0392b` is a colour and no comment.
+    let has_colours = rest.starts_with("draw") || rest.starts_with("background");
+    let colour = |rest: &str| {
+        let digits = rest.strip_prefix('#')?.split(is_space).next()?;
+        (has_colours && [3, 4, 6, 8].contains(&digits.len()) && digits.chars().all(|c| c.is_ascii_hexdigit()))
+            .then_some((Kind::Quoted, 1 + digits.len()))
+    };
+    while let Some(first) = rest.chars().next().filter(|&first| first != '#' || colour(rest).is_some()) {
         let sign = SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling));
         let sign = sign.map(|&(spelling, plain)| {
             (if plain == "inf" { Kind::Infinity } else { Kind::Sign(plain) }, spelling.len())
         });
         let word = || word(rest).ok().map(|(after, kind)| (kind, rest.len() - after.len()));
-        let (kind, length) = sign.or_else(word).unwrap_or((Kind::Stray, first.len_utf8()));
+        let (kind, length) =
+            sign.or_else(word).or_else(|| colour(rest)).unwrap_or((Kind::Stray, first.len_utf8()));
         let start = (line_start + line.len() - rest.len()) as u32;
         tokens.push(Token { kind, span: Span { file, start, end: start + length as u32 } });
         rest = rest[length..].trim_start_matches(is_space);

@@ -34,7 +34,7 @@ struct Writer<'a> {
     lowered: Lowered,
 }
 
-pub(super) fn write(grammar: &Grammar, uses: &[Use], source: &str) -> Lowered {
+pub(super) fn write(grammar: &Grammar, uses: &[Use], is_order_free: bool, source: &str) -> Lowered {
     let mut names = Names::default();
     let counters = grammar.counters.iter().map(|counter| names.fresh(&counter.name)).collect();
     let mut writer =
@@ -59,12 +59,19 @@ pub(super) fn write(grammar: &Grammar, uses: &[Use], source: &str) -> Lowered {
         text += &if used == Use::Live {
             definition
         } else {
-            format!("; Left out, because {why}:\n; {}\n", definition.trim_end().replace('\n', "\n; "))
+            format!(
+                "; Left out, because with these rules {why}:\n; {}\n",
+                definition.trim_end().replace('\n', "\n; ")
+            )
         };
         writer.add(rule.span, &text);
     }
     if !uses.contains(&Use::Live) {
         writer.add(start, "\n; Stands in for the rules, since `rule` must have a subtype.\nno-rule := rule & [ VARIABLE \"\" ].\n");
+    }
+    if is_order_free && grammar.rules.iter().any(|rule| rule.spawns().count() > 1) {
+        let why = "; With these rules, the order of the variables cannot matter, so the first always goes next.\n; Take this out when you add rules.";
+        writer.add(start, &format!("\n{why}\nrewriting :+ [ PICK 1 ].\n"));
     }
     writer.query();
     writer.lowered
@@ -108,13 +115,19 @@ impl Writer<'_> {
             }))
         });
         let after = self.bag(|at| {
-            let (tag, amount) = (&self.counters[at], rule.adjustment[at]);
-            Some(if amount == 0 {
-                format!("#{tag}")
-            } else {
-                format!("(#{tag} {} {})", if amount < 0 { '-' } else { '+' }, amount.abs())
-            })
+            let mut sum = format!("#{}{}", self.counters[at], plus(rule.adjustment[at]));
+            for (_, cell) in rule.merges.iter().filter(|(counter, _)| *counter == at) {
+                sum += &format!(
+                    " - has(#form*, {}, #x*{}, #y*{})",
+                    quoted(&cell.label.text),
+                    plus(cell.x),
+                    plus(cell.y)
+                );
+            }
+            Some(if sum.contains(' ') { format!("({sum})") } else { sum })
         });
+        // No counter's tag has a star.
+        lines.extend((!rule.merges.is_empty()).then(|| "FROM.VARIABLES #form*, X #x*, Y #y*".to_owned()));
         lines.extend(
             before
                 .map(|bag| format!("BAG   {bag}"))
@@ -156,6 +169,14 @@ impl Writer<'_> {
             self.add(colour.span, &format!(",\n    CANVAS.BACKGROUND {}", quoted(&colour.text)));
         }
         self.lowered.text += " ].\n";
+    }
+}
+
+fn plus(amount: i128) -> String {
+    if amount == 0 {
+        String::new()
+    } else {
+        format!(" {} {}", if amount < 0 { '-' } else { '+' }, amount.abs())
     }
 }
 

@@ -4,6 +4,7 @@
 mod analysis;
 mod derivation;
 mod grid;
+mod independence;
 mod lexer;
 mod lower;
 mod model;
@@ -13,6 +14,7 @@ mod parser;
 pub(crate) use derivation::{Cell, Derivation, cells};
 pub(crate) use grid::{read_grid, write_cells, write_grid};
 
+use self::analysis::Use;
 use crate::diagnostic::{Problem, any_error};
 use crate::syntax::Span;
 
@@ -26,16 +28,36 @@ pub(crate) fn is_bag_file(path: &std::path::Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bag"))
 }
 
-/// Returns nothing exactly if it adds an error to `problems`.
-pub(crate) fn lower(file: u32, text: &str, problems: &mut Vec<Problem>) -> Option<Lowered> {
+/// Returns nothing exactly if it adds an error to `problems`. What follows from the rules as a
+/// whole only holds if the file `is_whole`, and not included by one that may add rules.
+pub(crate) fn lower(file: u32, text: &str, is_whole: bool, problems: &mut Vec<Problem>) -> Option<Lowered> {
     let mut found = Vec::new();
     let written = parser::parse(file, text, &mut found);
     let grammar = (!any_error(&found))
         .then(|| notation::resolve(written, Span { file, start: 0, end: 0 }, &mut found))
         .flatten();
     let lowered = grammar.filter(|_| !any_error(&found)).map(|grammar| {
-        let uses = analysis::analyse(&grammar, &mut found);
-        lower::write(&grammar, &uses, text)
+        let uses = if is_whole {
+            analysis::analyse(&grammar, &mut found)
+        } else {
+            vec![Use::Live; grammar.rules.len()]
+        };
+        let live: Vec<_> = grammar
+            .rules
+            .iter()
+            .zip(&uses)
+            .filter(|(_, used)| **used == Use::Live)
+            .map(|(rule, _)| rule)
+            .collect();
+        // Where the start leads nowhere, all rules stay, so that the search can show where it ends.
+        let is_hopeless = live.iter().all(|rule| rule.variable.text != grammar.start.label.text);
+        let uses = if is_hopeless { analysis::without_runaways(&grammar) } else { uses.clone() };
+        lower::write(
+            &grammar,
+            &uses,
+            is_whole && !is_hopeless && independence::is_order_free(&grammar, &live),
+            text,
+        )
     });
     problems.append(&mut found);
     lowered

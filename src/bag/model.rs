@@ -74,6 +74,8 @@ pub(super) struct Rule {
     pub cells: Vec<Placed>,
     pub limits: Vec<Interval>,
     pub adjustment: Vec<i128>,
+    /// Counters of variables, each with a cell that adds nothing to it if the form has that cell already.
+    pub merges: Vec<(usize, Placed)>,
     pub weight: Option<Number>,
 }
 

@@ -86,12 +86,14 @@ pub(super) fn resolve(written: Written, file: Span, problems: &mut Vec<Problem>)
         counters.extend(variable_counters(&start.label, &written.rules));
     }
     check_looks(&written, problems);
-    let rules = written
-        .rules
-        .into_iter()
-        .enumerate()
-        .map(|(at, rule)| resolve_rule(rule, at, &counters, own, problems))
-        .collect();
+    // Rules without a label take the numbers that no label has.
+    let labels: HashSet<_> = written.rules.iter().filter_map(|rule| rule.name.clone()).collect();
+    let mut numbers = (1..).map(|number: usize| number.to_string()).filter(|number| !labels.contains(number));
+    let resolve = |mut rule: WrittenRule| {
+        rule.name = rule.name.or_else(|| numbers.next());
+        resolve_rule(rule, &counters, own, written.is_puzzle, problems)
+    };
+    let rules = written.rules.into_iter().map(resolve).collect();
     Some(Grammar {
         counters,
         start,
@@ -161,9 +163,9 @@ fn variable_counters(start: &Label, rules: &[WrittenRule]) -> Vec<Counter> {
 
 fn resolve_rule(
     rule: WrittenRule,
-    position: usize,
     counters: &[Counter],
     own: usize,
+    is_puzzle: bool,
     problems: &mut Vec<Problem>,
 ) -> Rule {
     let (mut limits, mut adjustment) = (vec![Interval::ALL; counters.len()], vec![0; counters.len()]);
@@ -211,7 +213,12 @@ fn resolve_rule(
             "`permit` and `forbid` speak of the other variables in the form",
         ));
     }
+    let mut merges = Vec::new();
     for (at, variable) in (own..).zip(variables()) {
+        let is_itself = |cell: &Placed| (cell.x, cell.y) == (0, 0) && variable == rule.variable.text;
+        let may_merge =
+            rule.cells.iter().filter(|cell| !is_puzzle && cell.label.text == variable && !is_itself(cell));
+        merges.extend(may_merge.map(|cell| (at, cell.clone())));
         let among = |labels: &[Label]| labels.iter().any(|label| label.text == variable);
         let itself = i128::from(rule.variable.text == variable);
         limits[at] = Interval {
@@ -222,15 +229,7 @@ fn resolve_rule(
             rule.cells.iter().filter(|cell| cell.label.text == variable).count() as i128 - itself;
     }
     let WrittenRule { name, span, variable, cells, weight, .. } = rule;
-    Rule {
-        name: name.unwrap_or_else(|| (position + 1).to_string()),
-        span,
-        variable,
-        cells,
-        limits,
-        adjustment,
-        weight,
-    }
+    Rule { name: name.unwrap_or_default(), span, variable, cells, limits, adjustment, merges, weight }
 }
 
 fn check_looks(written: &Written, problems: &mut Vec<Problem>) {

@@ -318,6 +318,13 @@ impl<'a> Parser<'a> {
         if label.text.is_empty() || label.text.contains(|c: char| c.is_whitespace() || c.is_control()) {
             return Err(Box::new(Problem::error("a label must be one word").at(label.span).hint(RULE)));
         }
+        if ["ε", "λ"].contains(&label.text.as_str()) {
+            return Err(Box::new(
+                Problem::error("a rule cannot erase its variable")
+                    .at(label.span)
+                    .hint("write a terminal that is not drawn: `A -> e` and `draw e none`"),
+            ));
+        }
         if is_pair {
             self.sign(",", RULE)?;
         }

@@ -27,6 +27,12 @@ pub enum Command {
     Solve(SolveArgs),
     /// Report a grammar's mistakes and its size
     Check(CheckArgs),
+    /// Print the expanded constraint of a type or an instance
+    Show(ShowArgs),
+    /// Draw the type hierarchy around a type
+    Hierarchy(HierarchyArgs),
+    /// Unify two terms, or test whether one subsumes the other
+    Unify(UnifyArgs),
     /// Print a .bag grammar as TDL
     Lower(LowerArgs),
     /// Decide whether a picture, typed as a text grid, is in a bag grammar's gallery
@@ -65,6 +71,12 @@ pub struct SearchArgs {
     /// Leave out answers that take fewer steps
     #[arg(long, value_name = "N")]
     pub min_steps: Option<u64>,
+    /// Show each choice, failure and return to a choice, on standard error
+    #[arg(long)]
+    pub trace: bool,
+    /// Show which types the work went to, on standard error
+    #[arg(long)]
+    pub stats: bool,
     #[command(flatten)]
     pub question: QuestionArgs,
 }
@@ -136,7 +148,7 @@ pub struct StyleArgs {
     /// The colour of all cells or of one terminal's
     #[arg(long = "colour", alias = "color", value_name = "[LABEL=]COLOUR")]
     pub colours: Vec<String>,
-    /// Draw only the outlines of cells, each edge once, for a plotter
+    /// Draw only the outlines of cells, each edge between squares once, for a plotter
     #[arg(long)]
     pub outline: bool,
     /// Make each SVG show its derivation step by step
@@ -158,7 +170,7 @@ pub struct SolveArgs {
     #[arg(long, group = "output", conflicts_with = "only")]
     pub count: bool,
     /// Print the value at a path, one answer a line
-    #[arg(long, value_name = "A.B", group = "output")]
+    #[arg(long, value_name = "A.B", group = "output", allow_hyphen_values = true)]
     pub path: Option<String>,
     /// How to print whole answers [default: grid for a bag grammar, otherwise avm]
     #[arg(long, value_enum, group = "output")]
@@ -175,6 +187,8 @@ pub enum AnswerFormat {
     Tdl,
     /// One JSON object a line
     Json,
+    /// Matrices for the LaTeX package langsci-avm
+    Latex,
     /// The token sequence, one answer a line
     Tokens,
     /// The cells as label@x,y, one answer a line
@@ -183,6 +197,84 @@ pub enum AnswerFormat {
     Grid,
     /// A bag grammar's derivation as a table of rule, bag and adjustment
     Steps,
+}
+
+#[derive(Args)]
+pub struct ShowArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// A type, an instance, a query or a term
+    #[arg(allow_hyphen_values = true)]
+    pub name: String,
+    /// Show only the part at this path
+    #[arg(long, value_name = "A.B", allow_hyphen_values = true)]
+    pub path: Option<String>,
+    #[command(flatten)]
+    pub structure: StructureArgs,
+}
+
+#[derive(Args)]
+pub struct UnifyArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// A term, such as 'noun & [ AGR sg ]', or an instance
+    #[arg(allow_hyphen_values = true, value_name = "TERM")]
+    pub first: String,
+    /// Another
+    #[arg(allow_hyphen_values = true, value_name = "TERM")]
+    pub second: String,
+    /// Say instead whether the first subsumes the second
+    #[arg(long, conflicts_with_all = ["format", "output"])]
+    pub subsumes: bool,
+    #[command(flatten)]
+    pub structure: StructureArgs,
+}
+
+#[derive(Args)]
+pub struct StructureArgs {
+    /// How to print it [default: by the file's extension, otherwise avm]
+    #[arg(long, value_enum)]
+    pub format: Option<StructureFormat>,
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum StructureFormat {
+    Avm,
+    Tdl,
+    Json,
+    /// For the package langsci-avm
+    Latex,
+    Svg,
+}
+
+#[derive(Args)]
+pub struct HierarchyArgs {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// The type in the middle [default: *top*]
+    #[arg(allow_hyphen_values = true, value_name = "TYPE")]
+    pub name: Option<String>,
+    /// Show this many types at most, the nearest first
+    #[arg(short = 'n', value_name = "N", default_value_t = 60)]
+    pub limit: usize,
+    /// Show all its supertypes and subtypes
+    #[arg(long, conflicts_with = "limit")]
+    pub all: bool,
+    /// [default: by the file's extension, otherwise svg]
+    #[arg(long, value_enum)]
+    pub format: Option<DiagramFormat>,
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum DiagramFormat {
+    Svg,
+    Dot,
 }
 
 #[derive(Args)]

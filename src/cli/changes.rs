@@ -63,10 +63,7 @@ impl<'a> Comparison<'a> {
 
     pub fn compare(&self, file: String, new: Vec<u8>) -> Outcome {
         let old = self.read(&file)?;
-        // A checkout may have turned the line ends of an SVG into CRLF.
-        let is_same = old.as_ref().is_some_and(|old| {
-            *old == new || (file.ends_with(".svg") && old.iter().filter(|&&byte| byte != b'\r').eq(&new))
-        });
+        let is_same = old.as_ref().is_some_and(|old| drawing(old) == drawing(&new));
         let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         findings.compared.insert(file.clone());
         if !is_same {
@@ -147,6 +144,21 @@ impl<'a> Comparison<'a> {
         }
         out.write_all(b"</main>\n</body>\n</html>\n")
     }
+}
+
+/// The lines of a file that say what is drawn: not the command that made it, nor the kind of
+/// line ends, which a checkout may change.
+fn drawing(file: &[u8]) -> Vec<&[u8]> {
+    if file.starts_with(b"\x89PNG") {
+        return vec![
+            &file[..file.len().min(33)],
+            &file[file.windows(4).position(|name| name == b"IDAT").unwrap_or(0)..],
+        ];
+    }
+    file.split(|&byte| byte == b'\n')
+        .filter(|line| !line.starts_with(b"<desc>"))
+        .map(<[u8]>::trim_ascii_end)
+        .collect()
 }
 
 fn verdict(change: &Change) -> &'static str {

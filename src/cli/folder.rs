@@ -168,7 +168,7 @@ fn checksum_of(path: &Path) -> io::Result<u32> {
 }
 
 /// Writes beside `path` and renames. `begun` is told the temporary name.
-fn write_atomically(
+pub fn write_atomically(
     path: &Path,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     begun: impl FnOnce(&Path),

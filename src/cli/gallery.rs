@@ -77,12 +77,13 @@ pub fn run(args: &GalleryArgs) -> Outcome {
         |deliver| gallery.draw(&mut search, deliver),
     );
     drop(spinner);
+    gallery.searching.report_work(&search);
     let finished = folder.finish();
     let found = found?;
     if let Some(comparison) = &gallery.comparison {
         comparison.finish(&folder, gallery.extension(), |number| number > 0 && gallery.wants(number))?;
     }
-    gallery.searching.conclude(found, "picture", search.was_cut()).and(finished)
+    gallery.searching.conclude(found, "picture", &search).and(finished)
 }
 
 fn check_usage(args: &GalleryArgs) -> Outcome {

@@ -8,6 +8,7 @@ mod check;
 mod failure;
 mod folder;
 mod gallery;
+mod inspect;
 mod new;
 mod searching;
 mod sheet;
@@ -26,6 +27,9 @@ pub fn run() -> ExitCode {
         Command::Gallery(args) => gallery::run(&args),
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Show(args) => inspect::show(&args),
+        Command::Hierarchy(args) => inspect::hierarchy(&args),
+        Command::Unify(args) => inspect::unify(&args),
         Command::Lower(args) => bag::lower(&args),
         Command::Accepts(args) => bag::accepts(&args),
         Command::New(args) => new::run(&args),

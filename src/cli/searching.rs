@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanCount};
-use urform::{Error, Grammar, Order, Query, QueryBuilder, Search};
+use urform::{Error, Grammar, Order, Query, QueryBuilder, Search, Work};
 
 use super::args::{GrammarArgs, OrderName, QuestionArgs, SearchArgs};
 use super::failure::{Failure, NO_ANSWER, OVER_BUDGET, Outcome};
@@ -19,6 +19,18 @@ impl GrammarArgs {
             Some(encoding) => Grammar::load_with_encoding(&self.file, encoding),
             None => Grammar::load(&self.file),
         }
+    }
+
+    /// Reads the grammar for a look at one part of it, which its warnings would bury.
+    pub fn load_quietly(&self) -> Outcome<Grammar> {
+        let grammar = self.read()?;
+        if !grammar.warnings().is_empty() {
+            terminal::note(&format!(
+                "`urform check` has {} about this grammar",
+                counted(grammar.warnings().len() as u64, "warning")
+            ));
+        }
+        Ok(grammar)
     }
 
     /// Reads the grammar and prints its warnings.
@@ -66,11 +78,36 @@ impl<'a> Searching<'a> {
     }
 
     pub fn start(&self, pause: impl FnMut() + Send + 'static) -> Search {
-        self.args
+        let search = self
+            .args
             .question
             .start(&self.query, pause)
             .order(self.order)
-            .min_steps(self.args.min_steps.unwrap_or(0))
+            .min_steps(self.args.min_steps.unwrap_or(0));
+        let search = if self.args.stats { search.count_work() } else { search };
+        if self.args.trace { search.trace(terminal::trace) } else { search }
+    }
+
+    /// Prints which types the work went to, if that was asked for.
+    pub fn report_work(&self, search: &Search) {
+        const SHOWN: usize = 20;
+        let work = search.work();
+        let all: u64 = work.iter().map(|work| work.tried).sum();
+        if self.args.stats {
+            terminal::say(&format!("{:>13} {:>13} {:>6}  type", "tried", "failed", "share"));
+            for Work { type_name, tried, failed, .. } in work.iter().take(SHOWN) {
+                let [tries, failures] = [tried, failed].map(|count| HumanCount(*count).to_string());
+                terminal::say(&format!(
+                    "{tries:>13} {failures:>13} {:>5.1}%  {type_name}",
+                    100.0 * *tried as f64 / all as f64
+                ));
+            }
+            let (types, memory) = (counted(work.len() as u64, "type"), HumanBytes(search.progress().memory));
+            terminal::say(&format!(
+                "{:>13} in all, of {types}; {memory} in use at the end",
+                HumanCount(all).to_string()
+            ));
+        }
     }
 
     /// The number of the last answer that was asked for, unless the command is to decide.
@@ -97,8 +134,9 @@ impl<'a> Searching<'a> {
         options.into_iter().flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
     }
 
-    /// Judges a search that has ended after `found` of `noun`. `was_cut` says that `--max-steps` played a part.
-    pub fn conclude(&self, found: u64, noun: &str, was_cut: bool) -> Outcome {
+    /// Judges a search that has ended after `found` of `noun`.
+    pub fn conclude(&self, found: u64, noun: &str, search: &Search) -> Outcome {
+        let was_cut = search.was_cut();
         let within = self
             .args
             .question
@@ -107,11 +145,17 @@ impl<'a> Searching<'a> {
             .map(|steps| format!(" within {}", counted(steps, "step")))
             .unwrap_or_default();
         let message = format!("the query has only {}{within}", counted(found, noun));
-        if let Some(reason) = self.query.contradiction() {
-            terminal::diagnostics(std::slice::from_ref(reason));
-            return Err(Failure::Quiet(NO_ANSWER));
-        } else if found == 0 {
-            terminal::say(&format!("no answer{within}"));
+        if found == 0 {
+            terminal::say(&format!(
+                "no answer{within}{}",
+                self.args
+                    .min_steps
+                    .map(|steps| format!(" of at least {}", counted(steps, "step")))
+                    .unwrap_or_default()
+            ));
+            if !was_cut && self.args.min_steps.is_none() {
+                terminal::diagnostics(&search.explain());
+            }
             return Err(Failure::Quiet(NO_ANSWER));
         } else if self.args.only.is_some_and(|only| found < only) {
             return Err(Failure::Message { status: NO_ANSWER, message, hint: None });

@@ -77,6 +77,12 @@ pub fn run(args: &SolveArgs) -> Outcome {
             "add `:tokens PATH FEATURE.`",
         ));
     }
+    if args.format == Some(AnswerFormat::Steps) && !grammar.is_bag_grammar() {
+        return Err(Failure::usage(
+            "only a bag grammar has a table of steps",
+            "`--trace` shows the choices of any search",
+        ));
+    }
     let format = match args.format.unwrap_or(if grammar.is_bag_grammar() {
         AnswerFormat::Grid
     } else {
@@ -85,6 +91,7 @@ pub fn run(args: &SolveArgs) -> Outcome {
         AnswerFormat::Avm => Format::Avm,
         AnswerFormat::Tdl => Format::Tdl,
         AnswerFormat::Json => Format::Json,
+        AnswerFormat::Latex => Format::Latex,
         AnswerFormat::Tokens => Format::Tokens,
         AnswerFormat::Cells => Format::Cells,
         AnswerFormat::Grid => Format::Grid,
@@ -107,7 +114,8 @@ pub fn run(args: &SolveArgs) -> Outcome {
     };
     drop(spinner);
     output.lock().flush()?;
-    searching.conclude(found?, "answer", search.was_cut())
+    searching.report_work(&search);
+    searching.conclude(found?, "answer", &search)
 }
 
 fn count(search: &mut Search, limit: Option<u64>, output: &Output) -> Outcome<u64> {
@@ -150,9 +158,12 @@ fn print_all(
             without_path += u64::from(value.is_none());
         } else {
             if !matches!(format, Format::Json | Format::Tokens | Format::Cells) {
-                // A grid stands alone, so that `accepts` can read it back.
-                let heading =
-                    if format == Format::Grid { String::new() } else { format!("; answer {found}\n") };
+                let heading = match format {
+                    // A grid stands alone, so that `accepts` can read it back.
+                    Format::Grid => String::new(),
+                    Format::Latex => format!("% answer {found}\n"),
+                    _ => format!("; answer {found}\n"),
+                };
                 write!(out, "{}{heading}", if printed == 0 { "" } else { "\n" })?;
             }
             let room = if last.is_none() && args.format.is_none() { 2 * DEFAULT_OUTPUT } else { usize::MAX };

@@ -31,6 +31,13 @@ pub fn say(text: &str) {
     undisturbed(|| drop(writeln!(anstream::stderr(), "{text}")));
 }
 
+/// A line of `--trace`. A reader that has gone has seen all that it wants of the search.
+pub fn trace(line: &str) {
+    if undisturbed(|| writeln!(anstream::stderr(), "{line}")).is_err() {
+        std::process::exit(0);
+    }
+}
+
 pub fn note(text: &str) {
     say(&format!("\x1b[1mnote\x1b[0m: {text}"));
 }

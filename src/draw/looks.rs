@@ -52,7 +52,7 @@ impl CellShape {
             _ => Self::Path(
                 parse_path(text).ok().filter(|path| path.segments().next().is_some()).ok_or_else(|| {
                     let advice = format!(
-                        "the shapes are {}, or path data within a unit square such as \"M0 0 H1 L0 1 Z\"",
+                        "for a colour, write a CSS one; the shapes are {}, or path data within a unit square such as \"M0 0 H1 L0 1 Z\"",
                         listing(SHAPES)
                     );
                     Problem::error(format!("`{text}` is no shape")).suggest(text, SHAPES, advice)

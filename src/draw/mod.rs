@@ -18,9 +18,11 @@ mod vocabulary;
 
 use std::io::{self, Write};
 
+pub(crate) use self::fonts::Font;
 pub use self::looks::Styling;
 pub(crate) use self::looks::{check_colour, check_shape};
 use self::scene::Scene;
+pub(crate) use self::svg::xml_text;
 use crate::budget::Allowance;
 use crate::{Answer, Error};
 
@@ -61,7 +63,7 @@ impl Picture {
 
     /// Records a text in the picture's files, such as how to make it again.
     pub fn describe(&mut self, text: &str) {
-        self.scene.description = Some(scene::writable(text));
+        self.scene.description = Some(text.to_owned());
     }
 
     /// How many shapes and cells the answer drew, before any were merged.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use kurbo::{PathEl, Point, Rect};
 
 use super::film::Life;
-use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text};
+use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text, writable};
 
 /// Coordinates are true to about this many digits of the canvas's longer side.
 const DIGITS: i32 = 7;
@@ -21,7 +21,7 @@ pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     svg.raw("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- Made with urform -->\n");
     svg.open(scene.display.width, scene.display.height, scene.canvas);
     if let Some(text) = &scene.description {
-        svg.raw(&format!("<desc>{}</desc>\n", escaped(text)));
+        svg.raw(&format!("<desc>{}</desc>\n", xml_text(text)));
     }
     if let Background::Painted(paint) = scene.background {
         svg.shape(scene, &Geometry::Rect(scene.canvas), Some(&Style::filled(paint)));
@@ -40,8 +40,8 @@ pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&svg.buffer)
 }
 
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+pub(crate) fn xml_text(text: &str) -> String {
+    writable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 /// A document of one text alone, for the rasteriser.
@@ -258,7 +258,7 @@ impl Svg {
         }
         if let Geometry::Text(text) = geometry {
             self.raw(">");
-            self.raw(&escaped(&text.content));
+            self.raw(&xml_text(&text.content));
             self.raw("</text>\n");
         } else {
             self.raw("/>\n");

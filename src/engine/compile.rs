@@ -9,8 +9,8 @@ use super::program::{
     Demand, Goal, GoalKind, Guide, Instr, Kind, Place, Program, Reg, Route, Source, Step, TypeCode,
 };
 use crate::grammar::{Condition, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
-use crate::syntax::Sources;
 use crate::syntax::ast::{Comparison, Op};
+use crate::syntax::{Sources, Span};
 
 /// How many paths of a leaf, shortest first, the index may choose from.
 const INDEXED_PATHS: usize = 128;
@@ -23,6 +23,7 @@ impl Program {
             model: &model,
             literals: Literals::new(&model, query),
             code: Vec::new(),
+            spans: Vec::new(),
             steps: vec![Step::default()],
             goals: Vec::new(),
             registers: 1,
@@ -42,6 +43,7 @@ impl Program {
         let Compiler {
             literals: Literals { heap: constants, strings, .. },
             code,
+            spans,
             steps,
             goals,
             registers,
@@ -54,6 +56,7 @@ impl Program {
             types,
             guides,
             code,
+            spans,
             steps,
             goals,
             demands,
@@ -98,6 +101,7 @@ struct Compiler<'a> {
     model: &'a Model,
     literals: Literals<'a>,
     code: Vec<Instr>,
+    spans: Vec<Span>,
     steps: Vec<Step>,
     goals: Vec<Goal>,
     registers: usize,
@@ -153,7 +157,7 @@ impl Compiler<'_> {
     fn query(&mut self, graph: &Graph) -> TypeCode {
         let mut unit = self.unit(graph, false);
         let start = self.code.len() as u32;
-        self.emit(&mut unit, vec![(Place { node: 0, offset: 1 }, TypeId::TOP, Graph::ROOT)]);
+        self.emit(&mut unit, vec![(Place { node: 0, offset: 1 }, TypeId::TOP, Graph::ROOT, Span::default())]);
         self.steps.push(Step { offset: 1, declared: TypeId::TOP, next: 0 });
         TypeCode {
             kind: Kind::Leaf,
@@ -190,15 +194,18 @@ impl Compiler<'_> {
         graph: &Graph,
         id: NodeId,
         reg: Reg,
-    ) -> impl DoubleEndedIterator<Item = (Place, TypeId, NodeId)> {
-        self.slots(graph, id)
-            .map(move |(slot, value)| (Place { node: reg, offset: slot.offset }, slot.declared, value))
+    ) -> impl DoubleEndedIterator<Item = (Place, TypeId, NodeId, Span)> {
+        self.slots(graph, id).map(move |(slot, value)| {
+            let written =
+                graph.node(id).edges.iter().find(|edge| edge.name == slot.name).map(|edge| edge.span);
+            (Place { node: reg, offset: slot.offset }, slot.declared, value, written.unwrap_or_default())
+        })
     }
 
     /// Emits the values on the stack, depth first, and then the conditions.
-    fn emit(&mut self, unit: &mut Unit<'_>, mut stack: Vec<(Place, TypeId, NodeId)>) {
+    fn emit(&mut self, unit: &mut Unit<'_>, mut stack: Vec<(Place, TypeId, NodeId, Span)>) {
         let graph = unit.graph;
-        while let Some((place, declared, id)) = stack.pop() {
+        while let Some((place, declared, id, feature)) = stack.pop() {
             let node = graph.node(id);
             let (ty, narrows) = (node.ty, node.ty != declared);
             if let Some(value) = unit.constants[id.index()] {
@@ -210,6 +217,7 @@ impl Compiler<'_> {
                 }
             } else if let Some(reg) = unit.regs[id.index()] {
                 self.code.push(Instr::Same { place, reg });
+                self.spans.push(feature);
             } else if !node.edges.is_empty() {
                 let to = unit.assign(id);
                 self.code.push(Instr::Enter { place, to, ty, narrows });
@@ -225,8 +233,10 @@ impl Compiler<'_> {
                     });
                 }
             }
+            self.spans.resize(self.code.len(), node.span);
         }
         for condition in schedule(&graph.conditions) {
+            self.spans.push(condition.span);
             self.code.push(Instr::Goal(self.goals.len() as u32));
             self.goals.push(goal(unit, &self.literals, condition));
         }

@@ -12,44 +12,50 @@ impl Machine {
     pub fn apply(&mut self, program: &Program, leaf: &TypeCode, root: Addr) -> Attempt {
         self.regs[0] = Cell::reference(root);
         for instr in &program.code[leaf.start as usize..leaf.end as usize] {
-            match *instr {
-                Instr::Enter { place, to, ty, narrows } => {
-                    let node = self.enter(program, self.at(place), ty, narrows)?;
-                    self.regs[to as usize] = Cell::reference(node);
-                }
-                Instr::Load { place, to, ty, narrows } => {
-                    let spot = self.at(place);
-                    if spot.cell == Cell::UNSET {
-                        if ty != TypeId::TOP {
-                            self.heap.set(spot.addr, Self::free(program, ty));
-                        }
-                    } else if narrows {
-                        self.narrow(program, spot, ty)?;
-                    }
-                    self.regs[to as usize] = spot.value();
-                }
-                Instr::Constant { place, value } => self.put(program, place, value)?,
-                Instr::Same { place, reg } => self.put(program, place, self.regs[reg as usize])?,
-                Instr::Range { reg, low, high } => {
-                    let spot = self.heap.follow(self.regs[reg as usize]);
-                    if spot.cell.is_constant() {
-                        self.within(spot.cell, low, high)?;
-                    } else {
-                        self.restrict(
-                            program,
-                            spot,
-                            Watch { ty: program.model.types.known.integer, low, high, goals: 0 },
-                        )?;
-                    }
-                }
-                Instr::Goal(goal) => self.run_goal(program, goal)?,
-            }
+            self.execute(program, instr)?;
         }
         self.settle(program)
     }
 
+    #[inline(always)]
+    pub fn execute(&mut self, program: &Program, instr: &Instr) -> Attempt {
+        match *instr {
+            Instr::Enter { place, to, ty, narrows } => {
+                let node = self.enter(program, self.at(place), ty, narrows)?;
+                self.regs[to as usize] = Cell::reference(node);
+            }
+            Instr::Load { place, to, ty, narrows } => {
+                let spot = self.at(place);
+                if spot.cell == Cell::UNSET {
+                    if ty != TypeId::TOP {
+                        self.heap.set(spot.addr, Self::free(program, ty));
+                    }
+                } else if narrows {
+                    self.narrow(program, spot, ty)?;
+                }
+                self.regs[to as usize] = spot.value();
+            }
+            Instr::Constant { place, value } => self.put(program, place, value)?,
+            Instr::Same { place, reg } => self.put(program, place, self.regs[reg as usize])?,
+            Instr::Range { reg, low, high } => {
+                let spot = self.heap.follow(self.regs[reg as usize]);
+                if spot.cell.is_constant() {
+                    self.within(spot.cell, low, high)?;
+                } else {
+                    self.restrict(
+                        program,
+                        spot,
+                        Watch { ty: program.model.types.known.integer, low, high, goals: 0 },
+                    )?;
+                }
+            }
+            Instr::Goal(goal) => self.run_goal(program, goal)?,
+        }
+        Ok(())
+    }
+
     #[inline]
-    fn at(&self, place: Place) -> Spot {
+    pub fn at(&self, place: Place) -> Spot {
         self.heap.load(self.regs[place.node as usize].payload() + place.offset)
     }
 

@@ -36,15 +36,22 @@ impl Machine {
     }
 
     fn run_woken(&mut self, program: &Program) -> Attempt {
-        while let Some(record) = self.woken.pop() {
-            let (id, next) = self.heap.waiting(record);
-            self.woken.extend((next != 0).then_some(next));
-            for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + 2..) {
-                self.regs[reg as usize] = self.heap.get(addr);
-            }
+        while let Some(id) = self.next_woken(program) {
             self.run_goal(program, id)?;
         }
         Ok(())
+    }
+
+    /// Takes the next woken goal, and puts its registers back.
+    #[inline]
+    pub fn next_woken(&mut self, program: &Program) -> Option<u32> {
+        let record = self.woken.pop()?;
+        let (id, next) = self.heap.waiting(record);
+        self.woken.extend((next != 0).then_some(next));
+        for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + 2..) {
+            self.regs[reg as usize] = self.heap.get(addr);
+        }
+        Some(id)
     }
 
     pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {

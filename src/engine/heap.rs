@@ -163,6 +163,11 @@ impl Heap {
         }
     }
 
+    /// Enough of the newest mark to [`release`](Self::release) to.
+    pub fn newest_mark(&self) -> Mark {
+        Mark { cells: self.protected, ..Mark::default() }
+    }
+
     /// Gives up every mark that is newer than `newest`.
     #[inline]
     pub fn release(&mut self, newest: Mark) {

@@ -3,6 +3,7 @@
 
 mod cell;
 mod compile;
+mod diagnose;
 mod evaluate;
 mod execute;
 mod goals;
@@ -19,8 +20,11 @@ mod unify;
 mod walk;
 
 pub(crate) use cell::{Addr, Cell, Tag};
+pub(crate) use diagnose::{Alternative, Failure, Wanted};
 pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
 pub use search::Order;
-pub(crate) use search::{Driver, Explorer, Outcome, Plan};
+pub(crate) use search::{
+    DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
+};
 pub(crate) use walk::Walker;

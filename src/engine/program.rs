@@ -141,6 +141,8 @@ pub(crate) struct Program {
     pub(super) types: Vec<TypeCode>,
     pub(super) guides: Vec<Guide>,
     pub(super) code: Vec<Instr>,
+    /// By instruction: where the grammar asks for it.
+    pub(super) spans: Vec<Span>,
     pub(super) steps: Vec<Step>,
     pub(super) goals: Vec<Goal>,
     /// By leaf.

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::cell::{Addr, Tag};
 use super::goals::Reason;
+use super::heap::Spot;
 use super::program::{GoalKind, Program};
 use super::search::Order;
 use super::walk::Walker;
@@ -52,6 +53,8 @@ impl Walker {
             Reason::StillWaits(addr) => {
                 let node = self
                     .path_to(program, addr)
+                    .filter(|path| !path.is_empty())
+                    .map(|path| program.model.names.path(&path))
                     .map_or("a number".to_owned(), |path| format!("the number at {path}"));
                 let what = if matches!(goal.kind, GoalKind::Compare(crate::syntax::ast::Comparison::Equal, _))
                 {
@@ -84,7 +87,7 @@ impl Walker {
         let names = listing(busiest.iter().map(|&(ty, _)| types.name(ty)));
         let verb = if busiest[0].1 > 1 { "recursing through" } else { "trying alternatives within" };
         let advice = if order != Order::Depth {
-            "there may be no more answers, among endlessly many derivations: `--max-steps` bounds those"
+            "the derivations may be too many, or endless: `--max-steps` bounds them"
         } else if types.subsumes(types.known.list, busiest[0].0) {
             "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
         } else {
@@ -128,7 +131,7 @@ impl Walker {
     }
 
     /// A shortest path from the root to a node.
-    fn path_to(&self, program: &Program, target: Addr) -> Option<String> {
+    pub fn path_to(&self, program: &Program, target: Addr) -> Option<Vec<FeatureName>> {
         let heap = self.heap();
         let mut seen = FixedBitSet::with_capacity(heap.len() as usize);
         let mut steps: Vec<(usize, FeatureName)> = vec![(0, FeatureName::FIRST)];
@@ -138,7 +141,8 @@ impl Walker {
             if spot.addr == target {
                 break step;
             }
-            for slot in program.model.features.slots(spot.cell.ty()) {
+            for slot in program.model.features.slots(spot.cell.ty()).iter().filter(|_| spot.cell.is_header())
+            {
                 let value = heap.load(spot.addr + slot.offset);
                 if value.addr == target || (value.cell.is_header() && !seen.put(value.addr as usize)) {
                     steps.push((step, slot.name));
@@ -152,7 +156,18 @@ impl Walker {
             at = steps[at].0;
         }
         path.reverse();
-        Some(program.model.names.path(&path)).filter(|path| !path.is_empty())
+        Some(path)
+    }
+
+    /// "type.FEATURE" for the node that the walk has just come to, unless it was passed earlier.
+    pub fn feature_of(&self, program: &Program, node: Spot) -> Option<String> {
+        let (model, parent) = (&program.model, self.heap().load(self.position.node));
+        let slot = model
+            .features
+            .slots(parent.cell.ty())
+            .iter()
+            .find(|slot| self.heap().load(parent.addr + slot.offset).addr == node.addr)?;
+        Some(format!("{}.{}", model.types.name(parent.cell.ty()), model.names.text(slot.name)))
     }
 }
 

@@ -55,7 +55,7 @@ impl Bench {
             |(at, term)| parse_term("term", &format!("[ T{at} {term} ]"), &mut loader.sources).unwrap();
         let parsed: Vec<_> = terms.iter().enumerate().map(parse).collect();
         let mut graph = Graph::new(TypeId::TOP, Span::default());
-        let contradiction = model.add_terms(&mut graph, &parsed, &loader.sources, &mut loader.problems);
+        let contradiction = model.add_terms(&mut graph, &parsed, "", &loader.sources, &mut loader.problems);
         if contradiction.is_some() || crate::diagnostic::any_error(&loader.problems) {
             return None;
         }

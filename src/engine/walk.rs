@@ -5,7 +5,7 @@ use super::cell::{Addr, Cell, Tag};
 use super::goals::{Fault, Reason};
 use super::heap::{Heap, Mark, Spot};
 use super::index::{Candidates, Index};
-use super::program::{GoalKind, Kind, Program};
+use super::program::{GoalKind, Kind, Program, TypeCode};
 use super::unify::{Attempt, Failed, Machine};
 use crate::grammar::TypeId;
 use crate::number::Number;
@@ -75,6 +75,11 @@ impl Walker {
             tried: 0,
         };
         (walker, holds)
+    }
+
+    /// A walk that has only the query.
+    pub fn start(program: &Program) -> Self {
+        Self::new(program).0
     }
 
     pub fn heap(&self) -> &Heap {
@@ -229,8 +234,7 @@ impl Walker {
 
     /// Binds a range to the value that is `offset` above its first.
     #[inline]
-    pub(super) fn take_integer(&mut self, program: &Program, range: Spot, offset: i64) -> Attempt {
-        self.tried += 1;
+    pub(super) fn bind_integer(&mut self, range: Spot, offset: i64) -> Attempt {
         let heap = &mut self.machine.heap;
         let watch = heap.watch(range.cell);
         let small =
@@ -240,25 +244,50 @@ impl Walker {
             .ok_or(Failed)?;
         heap.set(range.addr, value);
         self.machine.wake(watch.goals);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn take_integer(&mut self, program: &Program, range: Spot, offset: i64) -> Attempt {
+        self.tried += 1;
+        self.bind_integer(range, offset)?;
         self.machine.settle(program)
+    }
+
+    /// Gives a node a leaf with features, but not yet its constraint, and returns its address.
+    #[inline]
+    pub(super) fn claim(&mut self, spot: Spot, leaf: TypeId, code: &TypeCode) -> Addr {
+        let (header, heap) = (Cell::typed(Tag::Resolved, leaf), &mut self.machine.heap);
+        let node = if spot.cell.is(Tag::Node) { spot.addr } else { heap.allocate(header, code.size) };
+        heap.set(spot.addr, if node == spot.addr { header } else { Cell::reference(node) });
+        node
     }
 
     #[inline]
     pub(super) fn take_leaf(&mut self, program: &Program, spot: Spot, leaf: TypeId) -> Attempt {
         self.tried += 1;
-        let (code, heap) = (program.ty(leaf), &mut self.machine.heap);
+        let code = program.ty(leaf);
         if code.kind != Kind::Leaf {
-            heap.set(spot.addr, Machine::free(program, leaf));
+            self.machine.heap.set(spot.addr, Machine::free(program, leaf));
             return Ok(());
         }
-        let header = Cell::typed(Tag::Resolved, leaf);
-        let node = if spot.cell.is(Tag::Node) { spot.addr } else { heap.allocate(header, code.size) };
-        heap.set(spot.addr, if node == spot.addr { header } else { Cell::reference(node) });
+        let node = self.claim(spot, leaf, code);
         self.machine.apply(program, code, node)?;
         if code.walk != 0 {
             self.descend(node, code.walk);
         }
         Ok(())
+    }
+
+    /// Runs `action`, and undoes what it did.
+    pub(super) fn tentatively<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        let newest =
+            Saved { mark: self.machine.heap.newest_mark(), frames: self.kept_frames, ..Saved::default() };
+        let saved = self.save();
+        let result = action(self);
+        self.restore(&saved);
+        self.release(&newest);
+        result
     }
 
     #[inline]

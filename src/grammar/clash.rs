@@ -23,12 +23,23 @@ impl Fact {
 }
 
 impl Clash {
+    /// Whether it does not merely follow from an error in one of its types' definitions.
+    pub fn is_certain(&self, types: &Types) -> bool {
+        !types.is_suspect(self.old.ty) && !types.is_suspect(self.new.ty)
+    }
+
     /// `subject` says whose constraint fails, as in "`verb` contradicts itself".
     pub fn problem(&self, subject: &str, graph: &Graph, types: &Types, names: &FeatureNames) -> Problem {
         let path = graph.path_to(self.node);
         let place = if path.is_empty() { String::new() } else { format!(" at {}", names.path(&path)) };
         let (old, new) = (self.old.describe(types), self.new.describe(types));
-        if matches!(self.new.literal.as_deref(), Some(Literal::Range(range)) if range.is_empty()) {
+        if self.is_test {
+            let problem = Problem::error(format!("{subject}{place}: `{old}` fails a test"))
+                .label(self.new.span, "the test");
+            return problem
+                .label(self.old.span, format!("this asks for `{old}`"))
+                .hint("change the value or the test");
+        } else if matches!(self.new.literal.as_deref(), Some(Literal::Range(range)) if range.is_empty()) {
             let problem =
                 Problem::error(format!("{subject}{place}: the range `{new}` is empty")).at(self.new.span);
             return problem.hint("the lower bound comes first");

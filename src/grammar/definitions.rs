@@ -72,7 +72,9 @@ pub(super) fn gather<'a>(
         if let Some(entry) = position.and_then(|&at| entries[at].as_mut()) {
             entry.parts.push(addendum);
         } else {
-            let problem = Problem::error(format!("`:+` adds to `{text}`, which is not defined")).at(*span);
+            let problem = Problem::error(format!("`:+` adds to `{text}`, which is not defined"))
+                .missing(text)
+                .at(*span);
             problems.push(problem.suggest(
                 text,
                 positions.keys().map(|(name, _)| *name),

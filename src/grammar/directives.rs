@@ -140,7 +140,7 @@ impl Reader<'_> {
                 format!("no kind of `{}`", self.types.name(ty))
             };
             let known = self.names.all().filter(fits).map(|name| self.names.text(name));
-            let problem = Problem::error(format!("{owner} has the feature `{text}`")).at(*span);
+            let problem = Problem::error(format!("{owner} has the feature `{text}`")).missing(text).at(*span);
             self.problems.push(problem.suggest(text, known, "name a feature from a type's definition"));
         }
         found

@@ -42,6 +42,8 @@ pub(crate) struct Node {
     /// Where the type or literal was stated.
     pub span: Span,
     pub edges: SmallVec<[Edge; 1]>,
+    /// The type whose whole constraint the node is known to have. Only expansion keeps track of it.
+    pub applied: TypeId,
     /// The node that this one was merged into, or itself.
     merged: NodeId,
 }
@@ -74,6 +76,8 @@ pub(crate) struct Clash {
     pub node: NodeId,
     pub old: Fact,
     pub new: Fact,
+    /// The new fact is a test that the old one fails, and only its place counts.
+    pub is_test: bool,
 }
 
 pub(crate) type Unified = Result<(), Box<Clash>>;
@@ -111,7 +115,14 @@ impl Graph {
 
     pub fn add(&mut self, ty: TypeId, span: Span) -> NodeId {
         let id = NodeId(self.nodes.len() as u32);
-        self.nodes.push(Node { ty, literal: None, span, edges: SmallVec::new(), merged: id });
+        self.nodes.push(Node {
+            ty,
+            literal: None,
+            span,
+            edges: SmallVec::new(),
+            applied: TypeId::TOP,
+            merged: id,
+        });
         id
     }
 
@@ -153,7 +164,7 @@ impl Graph {
         let id = self.find(id);
         let node = &mut self.nodes[id.index()];
         let Some((ty, literal)) = combine(types, node, &new) else {
-            return Err(Box::new(Clash { node: id, old: self.fact(id), new }));
+            return Err(Box::new(Clash { node: id, old: self.fact(id), new, is_test: false }));
         };
         if literal != node.literal || (ty != node.ty && literal.is_none()) {
             node.span = new.span;
@@ -171,6 +182,7 @@ impl Graph {
             }
             let (kept, dropped) = (a.min(b), a.max(b));
             self.state(types, kept, self.fact(dropped))?;
+            self.mark_applied(kept, self.nodes[dropped.index()].applied);
             self.nodes[dropped.index()].merged = kept;
             for edge in std::mem::take(&mut self.nodes[dropped.index()].edges) {
                 match self.get(kept, edge.name) {
@@ -182,16 +194,53 @@ impl Graph {
         Ok(())
     }
 
-    /// Unifies a node with a copy of another graph.
-    pub fn apply(&mut self, types: &Types, id: NodeId, other: &Self) -> Unified {
-        if other.is_bare() {
-            return self.state(types, id, other.fact(Self::ROOT));
+    /// Notes that a node has the whole constraint of `ty`, if that is its type.
+    pub fn mark_applied(&mut self, id: NodeId, ty: TypeId) {
+        let id = self.find(id);
+        let node = &mut self.nodes[id.index()];
+        if node.ty == ty {
+            node.applied = ty;
         }
-        let base = self.nodes.len() as u32;
-        let moved = |id: NodeId| NodeId(id.0 + base);
-        self.nodes.extend(other.nodes.iter().map(|node| node.renumbered(moved)));
+    }
+
+    /// Unifies a node with another graph, copying only what this one lacks.
+    pub fn apply(&mut self, types: &Types, id: NodeId, other: &Self) -> Unified {
+        let mut images: Vec<Option<NodeId>> = vec![None; other.len()];
+        let mut pairs = vec![(id, Self::ROOT)];
+        while let Some((own, theirs)) = pairs.pop() {
+            if let Some(image) = images[theirs.index()].replace(own) {
+                self.unify(types, image, own)?;
+                continue;
+            }
+            let (node, own) = (&other.nodes[theirs.index()], self.find(own));
+            if node.literal.is_some() || node.ty != self.nodes[own.index()].ty {
+                self.state(types, own, other.fact(theirs))?;
+            }
+            self.mark_applied(own, node.applied);
+            let had = self.nodes[own.index()].edges.len();
+            if had == 0 {
+                self.nodes[own.index()].edges.reserve_exact(node.edges.len());
+            }
+            let first = pairs.len();
+            for edge in &node.edges {
+                let to = other.find(edge.to);
+                let existing = self.nodes[own.index()].edges[..had]
+                    .iter()
+                    .find(|own| own.name == edge.name)
+                    .map(|own| own.to);
+                let value = existing.unwrap_or_else(|| {
+                    let Node { ty, span, .. } = other.nodes[to.index()];
+                    let value = images[to.index()].unwrap_or_else(|| self.add(ty, span));
+                    self.nodes[own.index()].edges.push(Edge { to: value, ..*edge });
+                    value
+                });
+                pairs.push((value, to));
+            }
+            pairs[first..].reverse();
+        }
+        let moved = |id: NodeId| images[other.find(id).index()].unwrap_or(Self::ROOT);
         self.conditions.extend(other.conditions.iter().map(|condition| condition.renumbered(moved)));
-        self.unify(types, id, NodeId(base))
+        Ok(())
     }
 
     /// The same graph without the nodes that were merged away.
@@ -234,13 +283,23 @@ impl Node {
             literal: self.literal.clone(),
             span: self.span,
             edges,
+            applied: self.applied,
             merged: moved(self.merged),
         }
     }
 }
 
 impl Condition {
-    fn renumbered(&self, moved: impl Fn(NodeId) -> NodeId) -> Self {
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.node == other.node
+            && match (&self.test, &other.test) {
+                (Test::Compare(a, these), Test::Compare(b, those)) => a == b && these == those,
+                (Test::Matches(a), Test::Matches(b)) => a.as_str() == b.as_str(),
+                _ => false,
+            }
+    }
+
+    pub fn renumbered(&self, moved: impl Fn(NodeId) -> NodeId) -> Self {
         let mut test = self.test.clone();
         if let Test::Compare(_, ops) = &mut test {
             for op in ops {

@@ -113,11 +113,10 @@ impl Inference<'_> {
             if introducers.is_empty() {
                 let known = names.all().filter(|&other| !self.features.introducers(other).is_empty());
                 let advice = "a feature is introduced at the top level of a type's definition";
-                Problem::error(format!("no type has the feature `{name}`")).at(edge.span).suggest(
-                    name,
-                    known.map(|other| names.text(other)),
-                    advice,
-                )
+                Problem::error(format!("no type has the feature `{name}`"))
+                    .missing(name)
+                    .at(edge.span)
+                    .suggest(name, known.map(|other| names.text(other)), advice)
             } else if candidates.is_empty() {
                 Problem::error(format!(
                     "a node of type `{}` cannot have the feature `{name}`",
@@ -141,7 +140,15 @@ impl Inference<'_> {
                 ))
             }
         };
-        self.unsettled(graph).into_iter().map(complain).collect()
+        let is_certain = |(id, edge): &(NodeId, Edge)| {
+            !self
+                .features
+                .introducers(edge.name)
+                .iter()
+                .chain([&context.node(*id).ty, &graph.node(Graph::ROOT).ty])
+                .any(|&ty| self.types.is_suspect(ty))
+        };
+        self.unsettled(graph).into_iter().filter(is_certain).map(complain).collect()
     }
 
     /// Gives each value the type that its feature declares. The engine relies on that.

@@ -2,7 +2,7 @@
 
 use super::definitions::Defined;
 use crate::syntax::Origin;
-use crate::syntax::ast::{Term, TermKind};
+use crate::syntax::ast::{Statement, Term, TermKind};
 
 const LIST: [&str; 2] = ["*list*", "list"];
 const CONS: [&str; 6] = ["*cons*", "cons", "*ne-list*", "ne-list", "nelist", "ne_list"];
@@ -13,7 +13,7 @@ const DIFF_LIST: [&str; 4] = ["*diff-list*", "diff-list", "*dlist*", "dlist"];
 ///
 /// A name alone is not enough: `null` may well be a determiner. The own list types are the one
 /// that has FIRST and REST, its supertype, and an empty list beside it.
-pub(super) fn stand_ins(types: &[Defined<'_>]) -> Vec<(&'static str, usize)> {
+pub(super) fn stand_ins(types: &[Defined<'_>], statements: &[&Statement]) -> Vec<(&'static str, usize)> {
     let own = Own(types);
     let mut found = Vec::new();
     found.extend(
@@ -34,6 +34,14 @@ pub(super) fn stand_ins(types: &[Defined<'_>]) -> Vec<(&'static str, usize)> {
         .filter(has_both)
         .or_else(|| by_features().filter(|_| !own.uses_built_in("diff-list")));
     found.extend(diff_list.map(|at| ("diff-list", at)));
+    for statement in statements {
+        if let Statement::StandIn { built_in, name } = statement
+            && let Some(at) = own.named(&[name])
+        {
+            found.retain(|(other, _)| other != built_in);
+            found.push((built_in, at));
+        }
+    }
     found
 }
 

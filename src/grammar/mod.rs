@@ -4,20 +4,26 @@
 mod build;
 mod clash;
 mod closure;
+mod decide;
 mod definitions;
 mod directives;
+mod expand;
 mod features;
 mod graph;
 mod hierarchy;
 mod infer;
+mod lints;
 mod lists;
 mod model;
 mod sorts;
+mod subsume;
 mod types;
 
 pub(crate) use clash::quoted;
+pub(crate) use expand::{Expander, Stop};
 pub(crate) use features::{FeatureName, Slot};
 pub(crate) use graph::{Condition, Graph, Literal, NodeId, Test};
 pub(crate) use hierarchy::TypeId;
 pub(crate) use model::{Entry, Model};
+pub(crate) use subsume::why_not_subsumes;
 pub(crate) use types::Meaning;

@@ -7,6 +7,7 @@ use super::features::{FeatureNames, Features};
 use super::graph::{Clash, Graph, Unified};
 use super::hierarchy::TypeId;
 use super::infer::{Inference, Settling};
+use super::lints::lint;
 use super::types::{Meaning, Types};
 use crate::diagnostic::{Problem, any_error};
 use crate::syntax::ast::{Definition, Statement, Term};
@@ -48,7 +49,7 @@ impl Model {
             gathered(|statement| if let Statement::Instance(it) = statement { Some(it) } else { None });
         let queries =
             gathered(|statement| if let Statement::Query(it) = statement { Some(it) } else { None });
-        let (types, bodies) = Types::new(defined, problems)?;
+        let (types, bodies) = Types::new(defined, statements, problems)?;
 
         let mut names = FeatureNames::new();
         let aliases = build_aliases(&bodies.aliases, &types, sources, &mut names, problems);
@@ -92,6 +93,7 @@ impl Model {
             let query = model.entry(defined, graph, clash, "has no answer", problems);
             model.queries.push(query);
         }
+        lint(&model, problems);
         (!any_error(problems)).then_some(model)
     }
 
@@ -138,21 +140,37 @@ impl Model {
                 .or_else(|| self.inference().declare(&mut graph, &self.constraints).err());
             self.constraints[ty.index()] = graph.clone();
             let parents = self.types.parents(ty);
-            faulty[ty.index()] = parents.iter().any(|parent| faulty[parent.index()]);
+            faulty[ty.index()] =
+                self.types.is_suspect(ty) || parents.iter().any(|parent| faulty[parent.index()]);
             let clash =
                 own.or_else(|| (!faulty[ty.index()]).then(|| self.inherit(ty, &mut graph).err()).flatten());
-            if let Some(clash) = clash {
+            if let Some(clash) =
+                clash.filter(|clash| !self.types.is_suspect(ty) && clash.is_certain(&self.types))
+            {
                 let name = self.types.name(ty);
-                let problem = clash.problem(
-                    &format!("the constraint of `{name}` fails"),
-                    &graph,
-                    &self.types,
-                    &self.names,
-                );
+                let is_own = |span: Span| {
+                    self.constraints[ty.index()]
+                        .ids()
+                        .any(|id| self.constraints[ty.index()].node(id).span == span)
+                };
+                let is_inherited = [clash.old.span, clash.new.span]
+                    .iter()
+                    .any(|&span| !is_own(span) && self.inherits_place(ty, span));
+                let subject = if is_inherited {
+                    format!("`{name}` contradicts what it inherits")
+                } else {
+                    format!("the constraint of `{name}` fails")
+                };
+                let problem = clash.problem(&subject, &graph, &self.types, &self.names);
                 problems.push(problem.within(self.types.declared(ty).span, &self.sources));
                 faulty[ty.index()] = true;
             }
         }
+    }
+
+    fn inherits_place(&self, ty: TypeId, span: Span) -> bool {
+        let graphs = self.types.ancestors(ty).into_iter().map(|ancestor| &self.constraints[ancestor.index()]);
+        graphs.flat_map(|graph| graph.ids().skip(1).map(|id| graph.node(id).span)).any(|place| place == span)
     }
 
     /// Replaces `graph` by the constraint of `ty` with all that it inherits.
@@ -181,7 +199,9 @@ impl Model {
         let name = defined.name();
         let clash = clash.or_else(|| self.infer(&mut graph, &self.names, problems).err());
         let subject = format!("`{}` {fails}", name.text);
-        let contradiction = clash.map(|clash| clash.problem(&subject, &graph, &self.types, &self.names));
+        let contradiction = clash
+            .filter(|clash| clash.is_certain(&self.types))
+            .map(|clash| clash.problem(&subject, &graph, &self.types, &self.names));
         Entry {
             name: name.text.clone(),
             span: name.span,
@@ -214,6 +234,7 @@ impl Model {
         &self,
         graph: &mut Graph,
         terms: &[Vec<Term>],
+        subject: &str,
         sources: &Sources,
         problems: &mut Vec<Problem>,
     ) -> Option<Problem> {
@@ -226,7 +247,7 @@ impl Model {
             .collect::<Unified>()
             .and_then(|()| self.infer(graph, &names, problems))
             .err();
-        let problem = clash.map(|clash| clash.problem("the query has no answer", graph, &self.types, &names));
+        let problem = clash.map(|clash| clash.problem(subject, graph, &self.types, &names));
         *graph = graph.compacted();
         problem
     }

@@ -10,7 +10,7 @@ use super::hierarchy::{Hierarchy, TypeId, Unordered};
 use super::lists::stand_ins;
 use crate::diagnostic::Problem;
 use crate::number::Number;
-use crate::syntax::ast::TermKind;
+use crate::syntax::ast::{ListEnd, Statement, TermKind};
 use crate::syntax::{Origin, Span};
 
 /// The sets of descendants grow with the square of this.
@@ -56,7 +56,7 @@ impl Scopes {
     }
 
     fn undefined(&self, name: &str, span: Span) -> Problem {
-        let problem = Problem::error(format!("undefined type `{name}`")).at(span);
+        let problem = Problem::error(format!("undefined type `{name}`")).missing(name).at(span);
         if let Some(library) = crate::library::that_defines(name) {
             return problem.hint(format!("the standard library has it: add `:include \"{library}\".`"));
         }
@@ -76,6 +76,8 @@ pub(crate) struct Types {
     declared: Vec<Declared>,
     scopes: Scopes,
     pub known: Known,
+    /// The types with an error that may have put them in the wrong place.
+    suspect: Vec<TypeId>,
 }
 
 impl Deref for Types {
@@ -95,6 +97,7 @@ pub(super) struct Bodies<'a> {
 impl Types {
     pub(super) fn new<'a>(
         mut defined: Vec<Defined<'a>>,
+        statements: &[&Statement],
         problems: &mut Vec<Problem>,
     ) -> Option<(Self, Bodies<'a>)> {
         defined.retain(|defined| {
@@ -109,7 +112,7 @@ impl Types {
                 .push(problem.at(extra.name().span).hint("strings can stand for words without being types"));
             return None;
         }
-        let (scopes, bodies) = assign_meanings(defined);
+        let (scopes, bodies) = assign_meanings(defined, statements);
         let top = Declared { name: "*top*".into(), span: Span::default(), origin: Origin::BuiltIn };
         let declare = |defined: &Defined<'_>| Declared {
             name: defined.name().text.clone(),
@@ -119,23 +122,39 @@ impl Types {
         let declared: Vec<_> = std::iter::once(top).chain(bodies.types.iter().map(declare)).collect();
         let parents =
             std::iter::once(Vec::new()).chain(bodies.types.iter().map(|defined| parents(defined, &scopes)));
-        let hierarchy = match Hierarchy::new(parents.collect()) {
-            Ok(hierarchy) => hierarchy,
-            Err(Unordered::Cycles(cycles)) => {
-                problems.extend(cycles.iter().map(|cycle| cycle_problem(cycle, &declared)));
-                return None;
-            }
-            Err(Unordered::TooManyBounds) => {
-                let problem = Problem::error(format!(
-                    "the hierarchy needs more than the limit of {MAX_ADDED} greatest lower bounds"
-                ));
-                let most = bodies.types.iter().max_by_key(|defined| defined.supertypes().count())?;
-                problems.push(
-                    problem
-                        .label(most.name().span, "this type has the most supertypes")
-                        .hint("use features for independent distinctions"),
-                );
-                return None;
+        let mut parents: Vec<_> = parents.collect();
+        let is_damaged = |defined: &Defined<'_>| {
+            defined.parts.iter().any(|part| part.is_damaged)
+                || defined.supertypes().any(|name| scopes.get(name, defined.origin).is_none())
+        };
+        let mut suspect: Vec<_> = (1..)
+            .zip(&bodies.types)
+            .filter(|(_, defined)| is_damaged(defined))
+            .map(|(ty, _)| TypeId(ty))
+            .collect();
+        let hierarchy = loop {
+            match Hierarchy::new(parents.clone()) {
+                Ok(hierarchy) => break hierarchy,
+                // With the cycles cut, the rest of the grammar can still be checked.
+                Err(Unordered::Cycles(cycles)) => {
+                    problems.extend(cycles.iter().map(|cycle| cycle_problem(cycle, &declared)));
+                    for ty in cycles.into_iter().flatten() {
+                        parents[ty.index()] = vec![TypeId::TOP];
+                        suspect.push(ty);
+                    }
+                }
+                Err(Unordered::TooManyBounds) => {
+                    let problem = Problem::error(format!(
+                        "the hierarchy needs more than the limit of {MAX_ADDED} greatest lower bounds"
+                    ));
+                    let most = bodies.types.iter().max_by_key(|defined| defined.supertypes().count())?;
+                    problems.push(
+                        problem
+                            .label(most.name().span, "this type has the most supertypes")
+                            .hint("use features for independent distinctions"),
+                    );
+                    return None;
+                }
             }
         };
         let known = |name| match scopes.library.get(name) {
@@ -152,7 +171,12 @@ impl Types {
             cons: known("cons"),
             diff_list: known("diff-list"),
         };
-        Some((Self { hierarchy, declared, scopes, known }, bodies))
+        Some((Self { hierarchy, declared, scopes, known, suspect }, bodies))
+    }
+
+    /// Whether an error that is reported already may have put a type in the wrong place.
+    pub fn is_suspect(&self, ty: TypeId) -> bool {
+        self.suspect.iter().any(|&suspect| self.subsumes(suspect, ty))
     }
 
     pub fn lookup(&self, name: &str, from: Origin) -> Option<Meaning> {
@@ -188,8 +212,8 @@ impl Types {
     }
 }
 
-fn assign_meanings(defined: Vec<Defined<'_>>) -> (Scopes, Bodies<'_>) {
-    let stand_ins = stand_ins(&defined);
+fn assign_meanings<'a>(defined: Vec<Defined<'a>>, statements: &[&Statement]) -> (Scopes, Bodies<'a>) {
+    let stand_ins = stand_ins(&defined, statements);
     let is_replaced = |defined: &Defined<'_>| {
         defined.origin == Origin::BuiltIn && stand_ins.iter().any(|(name, _)| *name == defined.name().text)
     };
@@ -268,7 +292,7 @@ fn parents(defined: &Defined<'_>, scopes: &Scopes) -> Vec<TypeId> {
             let (name, from) = match &term.kind {
                 TermKind::Name(name) => (name.as_str(), from),
                 TermKind::List(items, _) if !items.is_empty() => ("cons", Origin::Library),
-                TermKind::List(_, crate::syntax::ast::ListEnd::Closed) => ("null", Origin::Library),
+                TermKind::List(_, ListEnd::Closed) => ("null", Origin::Library),
                 TermKind::List(..) => ("list", Origin::Library),
                 TermKind::DiffList(_) => ("diff-list", Origin::Library),
                 _ => continue,

@@ -53,6 +53,11 @@ pub(crate) enum Statement {
     },
     /// `:search size.`, as opposed to `:search depth.`
     SearchBySize(bool),
+    /// From a configuration: the grammar's own type for `list`, `cons`, `null` or `diff-list`.
+    StandIn {
+        built_in: &'static str,
+        name: String,
+    },
     /// A letter set or wild card, as written.
     LetterSet(String),
 }
@@ -62,6 +67,8 @@ pub(crate) struct Definition {
     pub name: Name,
     /// Written with `:+`.
     pub is_addendum: bool,
+    /// A syntax error cut the body short.
+    pub is_damaged: bool,
     pub body: Conjunction,
     pub doc: Option<String>,
     /// A `%prefix` or `%suffix` with its patterns, as written.
@@ -138,7 +145,7 @@ impl Comparison {
 
 /// One step of an expression in postfix order. An input is a tag at first, then a node of a
 /// constraint, and at last a register.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Op<Input> {
     Input(Input),
     Constant(Number),

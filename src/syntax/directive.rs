@@ -26,6 +26,7 @@ impl Parser<'_> {
     pub(super) fn directive(&mut self) -> Parsed<Item> {
         let token = self.advance();
         let item = match fold_name(self.text(token)).as_str() {
+            ":begin" if self.text(self.peek()).eq_ignore_ascii_case(":config") => return self.skip_config(),
             ":begin" => Item::Begin(self.environment()?, token.span),
             ":end" => Item::End(self.environment()?, token.span),
             ":include" => {
@@ -46,6 +47,18 @@ impl Parser<'_> {
         };
         self.final_dot()?;
         Ok(item)
+    }
+
+    /// Settings for other tools mean nothing here.
+    fn skip_config(&mut self) -> Parsed<Item> {
+        while !self.text(self.peek()).eq_ignore_ascii_case(":end") {
+            if self.advance().kind == Kind::End {
+                return self.unexpected("`:end :config.`", "every `:begin` has its `:end`");
+            }
+        }
+        self.advance();
+        self.expect(Kind::Keyword, "`:config`", "write `:end :config.`")?;
+        self.final_dot().map(|()| Item::Nothing)
     }
 
     fn search_directive(&mut self, keyword: &str) -> Parsed<Statement> {

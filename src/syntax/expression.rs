@@ -11,7 +11,7 @@ use crate::number::{Function, Number};
 const SPACING: &str = "names may hold `-`, `+` and `*`, so operators stand between spaces: `(#n - 1)`";
 
 /// Binary operators, the loosest level first.
-const LEVELS: [&[(&str, Function)]; 2] = [
+pub(super) const LEVELS: [&[(&str, Function)]; 2] = [
     &[("+", Function::Add), ("-", Function::Subtract)],
     &[("*", Function::Multiply), ("/", Function::Divide), ("mod", Function::Modulo)],
 ];

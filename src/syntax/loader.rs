@@ -5,13 +5,19 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::ast::Statement;
+use hashbrown::HashSet;
+
+use super::ast::{Statement, fold_name};
+use super::config;
 use super::decode::{decode, encoding_named};
+use super::lexer::is_name_char;
 use super::parser::{Environment, Item, parse_file};
 use super::{Origin, SourceFile, Sources, Span};
 use crate::diagnostic::{Problem, listing};
 use crate::{bag, library};
 
+/// With a file missing, more undefined names than this are put down to it.
+const MAX_INDEPENDENT: usize = 3;
 const MAX_INCLUDE_DEPTH: usize = 64;
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
@@ -25,6 +31,13 @@ pub(crate) struct Loader {
     open: Vec<PathBuf>,
     seen: Vec<PathBuf>,
     environments: Vec<(Environment, Span)>,
+    /// The file being read is included by a configuration, and is one too.
+    in_config: bool,
+    /// The words in text that syntax errors have kept from being read, and whether a whole file was.
+    unread_names: HashSet<String>,
+    lacks_file: bool,
+    /// How many of the user's files have been begun.
+    user_files: usize,
 }
 
 impl Loader {
@@ -61,7 +74,10 @@ impl Loader {
                 self.bytes(path, &bytes);
                 self.open.pop();
             }
-            Err(error) => self.problems.push(placed(unreadable(path, &error, include.is_some()))),
+            Err(error) => {
+                self.lacks_file = true;
+                self.problems.push(placed(unreadable(path, &error, include.is_some())));
+            }
         }
     }
 
@@ -82,6 +98,7 @@ impl Loader {
             let hint = "save it as UTF-8, or name its encoding with `--encoding` or a `coding:` comment on the first line";
             self.problems.push(problem.at(span).hint(hint));
         }
+        self.lacks_file |= decoded.damaged;
         if !decoded.damaged {
             self.text(path, &decoded.text, Origin::User);
         }
@@ -90,8 +107,12 @@ impl Loader {
     /// Reads `text` as if it were the file at `path`.
     pub fn text(&mut self, path: &Path, text: &str, origin: Origin) {
         let (mut file, mut source) = self.sources.add(&path.display().to_string(), text, origin);
+        self.user_files += usize::from(origin == Origin::User);
         if bag::is_bag_file(path) {
-            let Some(lowered) = bag::lower(file, &source.text, &mut self.problems) else { return };
+            let Some(lowered) = bag::lower(file, &source.text, self.user_files == 1, &mut self.problems)
+            else {
+                return;
+            };
             (file, source) = self.sources.keep(SourceFile {
                 name: source.name.clone(),
                 text: lowered.text,
@@ -100,7 +121,13 @@ impl Loader {
             });
         }
         let outer = self.environments.len();
-        for item in parse_file(file, &source.text, &mut self.problems) {
+        let settled = (origin == Origin::User && (self.in_config || config::is_config(&source.text)))
+            .then(|| self.configure(path, file, &source.text));
+        let (items, skipped) =
+            parse_file(file, settled.as_deref().unwrap_or(&source.text), &mut self.problems);
+        let words = skipped.iter().flat_map(|span| source.text[span.range()].split(|c| !is_name_char(c)));
+        self.unread_names.extend(words.map(fold_name));
+        for item in items {
             match item {
                 Item::Definition(definition) => self.statements.push(match self.environments.last() {
                     Some((Environment::Instance, _)) if origin == Origin::User => {
@@ -122,12 +149,42 @@ impl Loader {
                     }
                 }
                 Item::Include(name, span) => self.include(path, &name, span),
+                Item::Nothing => {}
             }
         }
         for (_, span) in self.environments.split_off(outer) {
             let problem = Problem::error("this environment never ends").at(span);
             self.problems.push(problem.hint("close it with `:end :type.` or `:end :instance.`"));
         }
+    }
+
+    /// Follows the settings of an ACE configuration, and returns the TDL between them.
+    fn configure(&mut self, path: &Path, file: u32, text: &str) -> String {
+        let config = config::read(text);
+        for setting in config.settings {
+            let span = Span { file, start: setting.range.start as u32, end: setting.range.end as u32 };
+            if let "grammar-top" | "include" = setting.key.as_str() {
+                self.in_config = setting.key == "include";
+                self.include(path, setting.value, span);
+            }
+            let built_in = ["list", "cons", "null", "diff-list"]
+                .into_iter()
+                .find(|name| setting.key.strip_suffix("-type") == Some(name));
+            self.statements.extend(
+                built_in.map(|built_in| Statement::StandIn { built_in, name: fold_name(setting.value) }),
+            );
+        }
+        self.in_config = false;
+        config.rest
+    }
+
+    /// Drops the problems that may only follow from text that could not be read.
+    pub fn drop_sequels(&self, problems: &mut Vec<Problem>) {
+        let undefined: HashSet<_> = problems.iter().filter_map(|problem| problem.missing.clone()).collect();
+        let blames_file = self.lacks_file && undefined.len() > MAX_INDEPENDENT;
+        problems.retain(|problem| {
+            problem.missing.as_ref().is_none_or(|name| !blames_file && !self.unread_names.contains(name))
+        });
     }
 
     fn include(&mut self, from: &Path, name: &str, span: Span) {

@@ -1,9 +1,11 @@
 //! From bytes to syntax trees with spans. Nothing here knows what a type means.
 
 pub(crate) mod ast;
+mod config;
 mod decode;
 mod directive;
 mod expression;
+mod infix;
 mod lexer;
 mod loader;
 mod parser;
@@ -11,6 +13,7 @@ mod source;
 mod term;
 
 pub(crate) use decode::decode;
+pub(crate) use infix::written_relation;
 pub(crate) use lexer::is_space;
 pub(crate) use loader::Loader;
 pub(crate) use parser::parse_term;

@@ -1,6 +1,6 @@
 //! The statements of a TDL file, and recovery after a faulty one.
 
-use super::ast::{Conjunction, Definition, Name, Statement, fold_name};
+use super::ast::{Conjunction, Definition, Name, Statement, TermKind, fold_name};
 use super::directive::KEYWORDS;
 use super::lexer::{Kind, Token, tokenize, unquote};
 use super::{Origin, Sources, Span};
@@ -9,6 +9,8 @@ use crate::diagnostic::{Problem, any_error};
 /// Brackets of all kinds may nest this deep, which keeps recursion over syntax trees safe.
 const MAX_NESTING: usize = 256;
 
+const DEFINITION: &str = "a definition is written `name := supertype & [ FEATURE value ].`";
+
 /// What a file holds. Environments and includes are the loader's business.
 pub(super) enum Item {
     Definition(Definition),
@@ -16,6 +18,7 @@ pub(super) enum Item {
     Begin(Environment, Span),
     End(Environment, Span),
     Include(String, Span),
+    Nothing,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,9 +38,12 @@ pub(super) struct Parser<'a> {
     next: usize,
     depth: usize,
     problems: &'a mut Vec<Problem>,
+    /// The text that errors have kept from being read.
+    skipped: Vec<Span>,
 }
 
-pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> Vec<Item> {
+/// A file's items, and the places that errors have kept from being read.
+pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> (Vec<Item>, Vec<Span>) {
     let mut parser = Parser::new(file, text, problems);
     let mut items = Vec::new();
     while parser.peek().kind != Kind::End {
@@ -47,7 +53,7 @@ pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> 
             Err(Reported) => parser.recover(start),
         }
     }
-    items
+    (items, parser.skipped)
 }
 
 /// Reads a term that stands alone, such as one from the command line.
@@ -65,7 +71,14 @@ pub(crate) fn parse_term(name: &str, text: &str, sources: &mut Sources) -> Resul
 
 impl<'a> Parser<'a> {
     fn new(file: u32, text: &'a str, problems: &'a mut Vec<Problem>) -> Self {
-        Self { text, tokens: tokenize(file, text, problems), next: 0, depth: 0, problems }
+        Self {
+            text,
+            tokens: tokenize(file, text, problems),
+            next: 0,
+            depth: 0,
+            problems,
+            skipped: Vec::new(),
+        }
     }
 
     pub fn peek(&self) -> Token {
@@ -129,6 +142,14 @@ impl<'a> Parser<'a> {
         self.fail(problem)
     }
 
+    /// Like `missing`, where it is so clear what is missing that reading can go on as if it were there.
+    pub fn supply(&mut self, what: &str, hint: &str) -> Parsed<()> {
+        let previous = self.previous();
+        let is_clear = self.peek().kind != Kind::Invalid
+            && !(previous.kind == Kind::String && self.text(previous).contains('\n'));
+        self.missing(what, hint).or_else(|reported| if is_clear { Ok(()) } else { Err(reported) })
+    }
+
     /// Runs `inside` one bracket deeper.
     pub fn nested<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {
@@ -165,6 +186,7 @@ impl<'a> Parser<'a> {
         while !self.at_statement() || inside(self) {
             self.advance();
         }
+        self.skipped.push(self.tokens[start].span.to(self.previous().span));
     }
 
     fn item(&mut self) -> Parsed<Item> {
@@ -195,27 +217,46 @@ impl<'a> Parser<'a> {
         Ok(names)
     }
 
+    /// After an error, what was read of a definition stands, so that its name is known.
     pub fn definition(&mut self) -> Parsed<Definition> {
-        let hint = "a definition is written `name := supertype & [ FEATURE value ].`";
-        let name = self.name(fold_name, "a definition", hint)?;
+        let start = self.next;
+        let name = self.name(fold_name, "a definition", DEFINITION)?;
         let is_addendum = self.eat(Kind::Add).is_some();
         if !is_addendum {
-            self.expect(Kind::Define, "`:=`", hint)?;
+            self.expect(Kind::Define, "`:=`", DEFINITION)?;
         }
         let affix = self.eat(Kind::Affix).map(|affix| self.text(affix).to_owned());
-        let (mut body, mut doc) = (Vec::new(), None);
-        self.docstrings(&mut doc);
-        let only_documents = is_addendum && doc.is_some() && self.peek().kind == Kind::Dot;
-        while !only_documents && (body.is_empty() || self.eat(Kind::And).is_some()) {
-            self.docstrings(&mut doc);
+        let mut definition =
+            Definition { name, is_addendum, is_damaged: false, body: Vec::new(), doc: None, affix };
+        if self.body(&mut definition).is_err() {
+            self.recover(start);
+            definition.is_damaged = true;
+            definition.body.retain(|term| matches!(term.kind, TermKind::Name(_)));
+        }
+        Ok(definition)
+    }
+
+    fn body(&mut self, definition: &mut Definition) -> Parsed<()> {
+        let Definition { is_addendum, body, doc, .. } = definition;
+        self.docstrings(doc);
+        let mut more = !(*is_addendum && doc.is_some() && self.peek().kind == Kind::Dot);
+        while more {
+            self.docstrings(doc);
             body.push(self.term()?);
-            self.docstrings(&mut doc);
+            self.docstrings(doc);
+            more = self.eat(Kind::And).is_some();
+            if !more && !self.at_statement() && self.at_term() {
+                let hint = "the parts of a definition are joined by `&`";
+                // Among several names, one may well be the start of something else.
+                more = if self.peek().kind == Kind::OpenBracket {
+                    self.supply("`&`", hint)
+                } else {
+                    self.missing("`&`", hint)
+                }
+                .map(|()| true)?;
+            }
         }
-        if !self.at_statement() && self.at_term() {
-            return self.missing("`&`", "the parts of a definition are joined by `&`");
-        }
-        self.final_dot()?;
-        Ok(Definition { name, is_addendum, body, doc, affix })
+        self.final_dot()
     }
 
     fn docstrings(&mut self, doc: &mut Option<String>) {
@@ -226,7 +267,7 @@ impl<'a> Parser<'a> {
 
     pub fn final_dot(&mut self) -> Parsed<()> {
         if self.at_statement() {
-            return self.missing("final `.`", "every definition and directive ends with a dot");
+            return self.supply("final `.`", "every definition and directive ends with a dot");
         }
         let hint = match self.peek().kind {
             Kind::CloseBracket | Kind::CloseList | Kind::CloseRound => "this bracket closes nothing",

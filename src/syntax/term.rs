@@ -59,25 +59,34 @@ impl Parser<'_> {
 
     fn features(&mut self, open: Token) -> Parsed<TermKind> {
         let mut pairs = Vec::new();
-        if self.peek().kind != Kind::CloseBracket {
-            while pairs.is_empty() || self.eat(Kind::Comma).is_some() {
-                pairs.push((self.path()?, self.conjunction()?));
+        let mut more = self.peek().kind != Kind::CloseBracket;
+        while more {
+            let (path, mut value) = (self.path()?, self.conjunction()?);
+            while self.lacks_ampersand()? {
+                value.extend(self.conjunction()?);
             }
-        }
-        if self.at_term() && !self.at_statement() {
-            // `A x B y` lacks a comma, and `A x y` or `A x [ ... ]` an ampersand.
-            let (next, after) = (self.peek(), self.ahead(1));
-            let is_path = after.kind == Kind::Dot && self.ahead(2).kind == Kind::Name;
-            if matches!(self.text(next), "+" | "-" | "*" | "mod") && starts_term(after.kind) {
-                return self
-                    .unexpected("`,` or `]`", "an expression stands in round brackets, as in `(#n + 1)`");
-            } else if next.kind == Kind::Name && (is_path || starts_term(after.kind)) {
-                return self.missing("`,`", "features are separated by commas");
-            }
-            return self.missing("`&`", "the parts of a value are joined by `&`");
+            pairs.push((path, value));
+            more = self.eat(Kind::Comma).is_some() || (self.at_term() && !self.at_statement());
         }
         self.close(open, Kind::CloseBracket, "]")?;
         Ok(TermKind::Features(pairs))
+    }
+
+    /// Reports what is missing if a term follows a value: `A x B y` lacks a comma, and `A x y`
+    /// or `A x [ ... ]` an ampersand.
+    fn lacks_ampersand(&mut self) -> Parsed<bool> {
+        if !self.at_term() || self.at_statement() {
+            return Ok(false);
+        }
+        let (next, after) = (self.peek(), self.ahead(1));
+        let is_path = after.kind == Kind::Dot && self.ahead(2).kind == Kind::Name;
+        if matches!(self.text(next), "+" | "-" | "*" | "mod") && starts_term(after.kind) {
+            self.unexpected("`,` or `]`", "an expression stands in round brackets, as in `(#n + 1)`")
+        } else if next.kind == Kind::Name && (is_path || starts_term(after.kind)) {
+            self.supply("`,`", "features are separated by commas").map(|()| false)
+        } else {
+            self.supply("`&`", "the parts of a value are joined by `&`").map(|()| true)
+        }
     }
 
     fn path(&mut self) -> Parsed<Vec<Name>> {

@@ -30,7 +30,9 @@ fn compare() {
             Err(error) => {
                 let mut faults = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error());
                 assert!(
-                    faults.all(|fault| fault.message().starts_with("the constraint of")),
+                    faults.all(|fault| ["the constraint of", "contradicts what it inherits"]
+                        .iter()
+                        .any(|kind| fault.message().contains(kind))),
                     "seed {seed}\n{text}\n{error}"
                 );
                 continue;

@@ -83,6 +83,21 @@ fn the_free_e_has_a_binomial_number_of_pictures() {
 }
 
 #[test]
+fn independent_variables_are_not_tried_in_every_order() {
+    let row: String = (0..200).map(|x| format!(" A({x},0)")).collect();
+    let mut search = search(&parse_bag(&format!("bag n\nS ->{row}\nA -> d do n += 1")));
+    assert_eq!((search.count().unwrap(), search.progress().tried < 2000), (1, true));
+    let e: String =
+        (0..41).map(|y| if y % 20 == 0 { "d".repeat(20) + "\n" } else { "d\n".to_owned() }).collect();
+    assert!(accepts(&load("grammars/letter-e-free.bag"), &e, 999).0);
+}
+
+#[test]
+fn a_bound_on_the_cells_ends_the_search() {
+    assert_eq!(ask(&load("grammars/letter-e-free.bag"), "[ SIZE 8 ]").search().count().unwrap(), 15);
+}
+
+#[test]
 fn where_asks_for_a_final_bag() {
     let grids = listed(ask(&load("grammars/letter-e.bag"), "[ BAG.C1 4 ]").search(), 3, Format::Grid);
     assert!(grids.len() == 3 && grids.iter().all(|grid| grid.starts_with("dddddd\nd.....\n")), "{grids:#?}");
@@ -112,7 +127,7 @@ fn accepts(grammar: &Grammar, picture: &str, steps: u64) -> (bool, bool) {
 fn random_grammars_agree_with_the_definitions() {
     const STEPS: usize = 5;
     let cases = std::env::var("URFORM_CASES").map_or(200, |cases| cases.parse::<u64>().unwrap() / 10);
-    let mut rich = 0;
+    let (mut rich, mut order_free) = (0, 0);
     for seed in 0..cases {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let random = naive::Grammar::random(rng);
@@ -157,9 +172,13 @@ fn random_grammars_agree_with_the_definitions() {
                 "seed {seed}\n{text}\n{picture:?}"
             );
         }
+        order_free += u64::from(grammar.lowered().unwrap().contains("PICK 1"));
         rich += u64::from(expected.len() > 5);
     }
-    assert!(rich > cases / 4, "only {rich} grammars have more than five pictures");
+    assert!(
+        rich > cases / 4 && order_free > 0,
+        "{rich} grammars have more than five pictures, and {order_free} one order"
+    );
 }
 
 #[test]

@@ -59,6 +59,11 @@ fn forbid_and_puzzle() {
         gallery(&parse_bag("S -> A A(1,0)\nA -> d forbid A\nA -> w permit A"), 9),
         ["d@0,0 w@1,0", "d@1,0 w@0,0"]
     );
+    let merging = "bag x\nS -> A B C(1,0)\nB -> A do x += 1\nA -> d if x = 1 do x += 1\nC -> w if x = 2";
+    assert_eq!(
+        ["forbid", "permit"].map(|word| gallery(&parse_bag(&format!("{merging} {word} A")), 9).len()),
+        [1, 0]
+    );
     let crossing = "S -> d A(1,0)\nA -> d w(-1,0) | d w(1,0)";
     assert_eq!(
         [crossing, &format!("puzzle\n{crossing}")].map(|text| gallery(&parse_bag(text), 9).len()),
@@ -88,6 +93,7 @@ fn errors_point_into_the_bag_file() {
     reports("bag width = 0\nS -> d if §widht > 1", "no counter is called `widht`", "`width`");
     reports("S -> d permit §B", "no variable", "permit");
     reports("S -> d weight §0", "positive number", "weight 3");
+    reports("S -> d | §ε", "cannot erase", "not drawn");
     reports("§s -> d", "is a terminal", "upper-case");
     reports("S -> d(§99999999999999,0)", "limit of 10^12", "offset");
     reports("S -> d\ndraw d §circel", "no shape", "`circle`");
@@ -115,6 +121,7 @@ fn check_warns_of_rules_that_cannot_fire_and_variables_without_rules() {
         "can never fire",
         "at once",
     );
+    reports("bag n\nS -> w do n += 1\n§S -> b if n = 5", "can never fire", "only there at the start");
     reports("S -> d | A\nA -> d §A(1,0)", "can never be got rid of", "only terminals");
 }
 

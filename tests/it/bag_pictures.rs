@@ -69,7 +69,7 @@ fn random_cells_are_painted_where_they_are_and_no_edge_is_plotted_twice() {
 
 #[test]
 fn flags_override_the_grammars_looks() {
-    let rules = "S -> d w(1,0)\ndraw d circle red\ndraw w \"M0 0 H1 L0 1 Z\"";
+    let rules = "S -> d w(1,0)\ndraw d circle #f00 # a comment\ndraw w \"M0 0 H1 L0 1 Z\"";
     let own = svg(&picture(rules, &Styling::default()));
     assert!(
         own.contains(r##"<circle cx="0.5" cy="-0.5" r="0.5" fill="#ff0000"/>"##)

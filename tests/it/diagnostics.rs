@@ -88,6 +88,76 @@ fn one_run_reports_all_independent_errors() {
 }
 
 #[test]
+fn errors_of_different_kinds_are_reported_together_and_their_sequels_are_not() {
+    let text = "sign := *top* & [ ORTH string§ HEAD head ].
+        head := *top*§
+        noun := head. verb := §haed & [ VFORM string ].
+        word := sign & [ HEAD noun ]. bad := word & [ HEAD §other ]. other := head.
+        §ping := pong. pong := ping.
+        cut := sign & [ EXTRA < head§ ].
+        fine := cut & [ HEAD verb & [ VFORM \"x\" ], MORE [ EXTRA < > ] ]. also := word & [ HEAD verb ].
+        :include §\"gone\".";
+    let messages =
+        ["`,`", "final `.`", "`haed`", "contradicts what it inherits", "own supertype", "`>`", "gone.tdl"];
+    reports_in("test.tdl", text, &messages.map(|message| (message, "")));
+}
+
+#[test]
+fn a_misspelt_feature_does_not_silently_become_a_new_one() {
+    reports(
+        "sign := *top* & [ SYNSEM *top* ].\nword := sign & [ §SYSNEM 1 ].",
+        "`SYSNEM` becomes a new feature",
+        "did you mean `SYNSEM`?",
+    );
+    reports(
+        "sign := *top* & [ HEAD-DTR *top* ].\nword := sign & [ §HEAD_DTR 1 ].",
+        "new feature",
+        "`HEAD-DTR`",
+    );
+    reports_in(
+        "test.tdl",
+        "a := *top* & [ ARG1 1, L-DTR 1 ]. §b := a & [ ARG2 1, R-DTR 1 ]. :query q := a.",
+        &[("draws nothing", "")],
+    );
+}
+
+#[test]
+fn check_expands_every_constraint() {
+    let agreeing =
+        "sg := *top*. pl := *top*. same := *top* & [ A #1, B #1 ]. two := *top* & [ P same & [ A sg ] ].";
+    reports(
+        &format!("{agreeing}\nbad := two & [ P.B §pl ]. worse := bad."),
+        "`bad` fails at P.",
+        "no common subtype",
+    );
+    reports(
+        &format!("{agreeing} :begin :instance.\nbad := two & [ P.B §pl ]. :end :instance."),
+        "`bad` fails at P.",
+        "",
+    );
+    reports("n := *top* & [ V §(!= 3) ]. a := *top* & [ N.V 3 ].", "`3` fails a test", "change");
+    reports(
+        ":include \"urform:draw\". tile := circle & [ RADIUS 1 ].\na := *top* & [ DRAW §circle & [ X 2 ] ].",
+        "must be a `tile`",
+        "plain-circle",
+    );
+}
+
+#[test]
+fn a_type_and_a_path_below_it_mean_the_same_in_either_order() {
+    let types = "t := *top* & [ RULE string ]. u := *top* & [ RULE integer ].";
+    let expanded = |pairs: &str| {
+        Grammar::parse("t.tdl", &format!("{types} p := *top* & [ {pairs}, NAME #1 ]."))
+            .unwrap()
+            .expand("p", None)
+            .unwrap()
+            .to_string()
+    };
+    assert_eq!(expanded("DTR t, DTR.RULE #1"), "p & [ DTR t & [ RULE #1 & string ], NAME #1 ]");
+    assert_eq!(expanded("DTR.RULE #1, DTR t"), expanded("DTR t, DTR.RULE #1"));
+}
+
+#[test]
 fn expressions() {
     reports("a := *top* & [ N #n, M (§#n-1) ].", "no node has the tag `#n-1`", "write `#n - 1`");
     reports("a := *top* & [ N #n, M (#n §-1) ].", "expected an operator", "between spaces");

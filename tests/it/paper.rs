@@ -17,7 +17,7 @@ const TOKENS: &str = "
 /// The two structures only meet when the search applies `pair`, so this is the engine's unification.
 fn unified(one: &str, other: &str) -> Vec<String> {
     let query = ask(&parse(TOKENS), &format!("[ ONE {one}, OTHER {other} ]"));
-    assert!(query.contradiction().is_none());
+    assert!(query.search().explain().iter().all(|reason| !reason.is_error()));
     first(&query, 9, |answer| printed(answer, Format::Tokens))
 }
 
@@ -26,9 +26,7 @@ fn the_structures_of_21_are_inconsistent() {
     assert_eq!(unified("token & [ NEXT left ]", "token & [ NEXT right ]"), [""; 0]);
     let written_together = ask(&parse(TOKENS), "[ ONE token & [ NEXT left ] & token & [ NEXT right ] ]");
     assert!(
-        written_together
-            .contradiction()
-            .unwrap()
+        written_together.search().explain()[0]
             .message()
             .contains("at ONE.NEXT: `right` does not unify with `left`")
     );

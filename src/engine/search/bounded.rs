@@ -13,8 +13,7 @@ pub(crate) struct Bounded {
 }
 
 impl Bounded {
-    pub fn new(program: &Program, plan: Plan) -> Self {
-        let mut explorer = Explorer::new(program);
+    pub fn new(mut explorer: Explorer, plan: Plan) -> Self {
         explorer.restart(Policy::InOrder, plan.max_steps);
         Self { explorer, min_steps: plan.min_steps, seen: Seen::default(), was_cut: false }
     }

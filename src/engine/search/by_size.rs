@@ -49,9 +49,9 @@ pub(crate) struct BySize {
 }
 
 impl BySize {
-    pub fn new(program: &Program, plan: Plan) -> Self {
+    pub fn new(explorer: Explorer, plan: Plan) -> Self {
         let mut search = Self {
-            explorer: Explorer::new(program),
+            explorer,
             plan,
             seen: Seen::default(),
             phase: Phase::Searching,

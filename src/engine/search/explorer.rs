@@ -6,7 +6,9 @@ use hashbrown::hash_map::Entry;
 
 use super::dice::Dice;
 use super::fingerprint;
+use super::observer::{Observer, Trial};
 use crate::engine::cell::{Addr, Tag};
+use crate::engine::diagnose::Alternative;
 use crate::engine::goals::Fault;
 use crate::engine::heap::Spot;
 use crate::engine::index::Candidates;
@@ -84,10 +86,13 @@ pub(crate) struct Explorer {
     pub(super) has_answered: bool,
     /// A node that was found, but not visited because of the bound.
     held: Option<(Spot, TypeId)>,
+    pub(super) observer: Option<Observer>,
+    /// The next alternative is taken after backtracking.
+    is_retry: bool,
 }
 
 impl Explorer {
-    pub(super) fn new(program: &Program) -> Self {
+    pub(super) fn new(program: &Program, observer: Option<Observer>) -> Self {
         let (mut walker, holds) = Walker::new(program);
         let start = holds.ok().map(|()| (walker.save(), walker.machine.fault));
         Self {
@@ -105,6 +110,8 @@ impl Explorer {
             must_backtrack: false,
             has_answered: false,
             held: None,
+            observer,
+            is_retry: false,
         }
     }
 
@@ -170,12 +177,14 @@ impl Explorer {
             } else if self.moves >= limit || self.walker.must_pause() {
                 return Event::Paused;
             }
+            self.is_retry = self.must_backtrack;
             let attempt = if self.must_backtrack {
                 if self.choices.is_empty() {
                     return Event::Exhausted;
                 }
                 self.next_alternative(program)
-            } else if let Some((spot, ty)) = self.held.take().or_else(|| self.walker.next_node(program)) {
+            } else if let Some((spot, ty)) = self.peek(program) {
+                self.held = None;
                 let needed = self.progress.steps.saturating_add(self.ahead(program, spot, ty));
                 if needed > self.bound {
                     self.held = Some((spot, ty));
@@ -190,6 +199,14 @@ impl Explorer {
             self.progress.depth += u64::from(attempt.is_ok());
             self.must_backtrack = attempt.is_err();
         }
+    }
+
+    /// The node that is to be resolved next, unless the search must backtrack first.
+    pub(super) fn peek(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
+        if self.held.is_none() && !self.must_backtrack {
+            self.held = self.walker.next_node(program);
+        }
+        self.held
     }
 
     fn ahead(&self, program: &Program, spot: Spot, ty: TypeId) -> u64 {
@@ -222,14 +239,14 @@ impl Explorer {
         if self.is_known(program, spot, ty) {
             return Err(Failed);
         } else if !is_range && program.ty(ty).kind != Kind::Branch {
-            return self.take_leaf(program, spot, ty);
+            return self.apply(program, spot, Alternative::Leaf(ty), false);
         } else if let Policy::Replay(path) = &self.policy {
             return self.take(program, spot, *path.get(self.path.len()).ok_or(Failed)?);
         }
         let rest = if is_range {
             Alternatives::Integers { next: 0, last: self.walker.last_offset(spot), moved: None }
         } else {
-            let Candidates { start, end } = self.walker.candidates(program, spot, ty);
+            let Candidates { start, end } = self.candidates(program, spot, ty);
             let candidates = &self.walker.index.leaves[start as usize..end as usize];
             match *candidates {
                 [] => return Err(Failed),
@@ -250,6 +267,17 @@ impl Explorer {
             progress: self.progress,
         });
         self.next_alternative(program)
+    }
+
+    fn candidates(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Candidates {
+        let candidates = self.walker.candidates(program, spot, ty);
+        match self.observer.as_ref().filter(|_| candidates.start == candidates.end) {
+            // A trace shows why each leaf fails, which the index does not know.
+            Some(observer) if observer.lock().trace.is_some() => return self.walker.index.all(program, ty),
+            Some(observer) => observer.count(ty, Some(self.progress.depth)),
+            None => {}
+        }
+        candidates
     }
 
     fn next_alternative(&mut self, program: &Program) -> Attempt {
@@ -285,15 +313,45 @@ impl Explorer {
         let is_range = spot.cell.is(Tag::Watched);
         let word = if is_range { alternative as u64 } else { program.guides[alternative as usize].name_hash };
         self.progress.history = self.progress.history.then(word);
-        if is_range {
-            self.walker.take_integer(program, spot, alternative)
+        let alternative = if is_range {
+            Alternative::Integer(alternative)
         } else {
-            self.take_leaf(program, spot, TypeId(alternative as u32))
-        }
+            Alternative::Leaf(TypeId(alternative as u32))
+        };
+        self.apply(program, spot, alternative, true)
     }
 
-    fn take_leaf(&mut self, program: &Program, spot: Spot, leaf: TypeId) -> Attempt {
-        self.progress.steps += u64::from(program.guides[leaf.index()].is_step);
-        self.walker.take_leaf(program, spot, leaf)
+    fn apply(&mut self, program: &Program, spot: Spot, alternative: Alternative, is_choice: bool) -> Attempt {
+        if let Some(observer) = &self.observer
+            && let Some(trace) = &mut observer.lock().trace
+        {
+            let (failure, depth) =
+                (self.walker.diagnose(program, spot, alternative), self.path.len() - usize::from(is_choice));
+            trace(
+                program,
+                Trial {
+                    walker: &self.walker,
+                    node: spot,
+                    alternative,
+                    is_retry: self.is_retry,
+                    is_choice,
+                    depth,
+                    failure,
+                },
+            );
+        }
+        let (ty, attempt) = match alternative {
+            Alternative::Integer(offset) => {
+                (program.model.types.known.integer, self.walker.take_integer(program, spot, offset))
+            }
+            Alternative::Leaf(leaf) => {
+                self.progress.steps += u64::from(program.guides[leaf.index()].is_step);
+                (leaf, self.walker.take_leaf(program, spot, leaf))
+            }
+        };
+        if let Some(observer) = &self.observer {
+            observer.count(ty, attempt.is_err().then_some(self.progress.depth));
+        }
+        attempt
     }
 }

@@ -6,6 +6,7 @@ mod depth_first;
 mod dice;
 mod explorer;
 mod fingerprint;
+mod observer;
 mod round;
 mod sampler;
 
@@ -13,6 +14,7 @@ use self::bounded::Bounded;
 use self::by_size::BySize;
 use self::depth_first::DepthFirst;
 pub(crate) use self::explorer::Explorer;
+pub(crate) use self::observer::{DeadEnd, Observer, Trial, dead_ends, query_failure};
 use self::sampler::Sampler;
 use super::{Program, Walker};
 
@@ -57,16 +59,19 @@ pub(crate) enum Driver {
 }
 
 impl Driver {
-    pub fn new(program: &Program, plan: Plan) -> Self {
+    pub fn new(program: &Program, plan: Plan, observer: Option<&Observer>) -> Self {
+        let explorer = || Explorer::new(program, observer.cloned());
         let directives = &program.model.directives;
         let is_plain = (plan.min_steps, plan.max_steps) == (0, u64::MAX)
             && !directives.has_memo()
             && directives.distinct.is_none();
         match plan.order {
-            Order::Depth if is_plain => Self::DepthFirst(Box::new(DepthFirst::new(program))),
-            Order::Depth => Self::Bounded(Box::new(Bounded::new(program, plan))),
-            Order::Size => Self::BySize(Box::new(BySize::new(program, plan))),
-            Order::Random(seed) => Self::Sampler(Box::new(Sampler::new(program, plan, seed))),
+            Order::Depth if is_plain && observer.is_none() => {
+                Self::DepthFirst(Box::new(DepthFirst::new(program)))
+            }
+            Order::Depth => Self::Bounded(Box::new(Bounded::new(explorer(), plan))),
+            Order::Size => Self::BySize(Box::new(BySize::new(explorer(), plan))),
+            Order::Random(seed) => Self::Sampler(Box::new(Sampler::new(explorer(), plan, seed))),
         }
     }
 

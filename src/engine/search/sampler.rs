@@ -37,9 +37,9 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(program: &Program, plan: Plan, seed: u64) -> Self {
+    pub fn new(explorer: Explorer, plan: Plan, seed: u64) -> Self {
         Self {
-            explorers: vec![Explorer::new(program)],
+            explorers: vec![explorer],
             round: Round::first(plan, seed),
             attempt: 1,
             has_begun: false,
@@ -123,8 +123,12 @@ impl Sampler {
         if self.attempt == self.round.end {
             let moves = self.round.next(&mut self.tally);
             if self.round.barren >= BARREN_ROUNDS {
-                let search =
-                    self.by_size.get_or_insert_with(|| Box::new(BySize::new(program, self.round.plan)));
+                let search = self.by_size.get_or_insert_with(|| {
+                    Box::new(BySize::new(
+                        Explorer::new(program, self.explorers[0].observer.clone()),
+                        self.round.plan,
+                    ))
+                });
                 self.turn = Some(search.moves() + (moves.max(LEAST_MOVES) << self.turns_in_vain.min(2)));
             }
         }
@@ -145,7 +149,7 @@ impl Sampler {
         if self.turn.is_some() {
             return None;
         }
-        self.explorers.resize_with(jobs, || Explorer::new(program));
+        self.explorers.resize_with(jobs, || Explorer::new(program, None));
         let (round, seen, first) = (&self.round, &self.seen, self.attempt);
         let (next, end) =
             (AtomicU64::new(first), AtomicU64::new(round.end.min(first.saturating_add(wanted))));

@@ -13,6 +13,8 @@ struct Rule {
     lower: Vec<Option<i64>>,
     upper: Vec<Option<i64>>,
     adjustment: Vec<i64>,
+    /// A variable that the rest of the form must hold, or must not.
+    context: Option<(char, bool)>,
 }
 
 pub struct Grammar {
@@ -23,9 +25,9 @@ pub struct Grammar {
 
 impl Grammar {
     pub fn random(rng: &mut Rng) -> Self {
-        let counters = rng.usize(1..3);
+        let (counters, has_limits, has_context) = (rng.usize(1..3), rng.usize(..3) > 0, rng.usize(..4) == 0);
         let rule = |at: usize| {
-            let labels = if at < 2 { "ddw" } else { "dddwSAA" };
+            let labels = if at < 3 { "ddw" } else { ["ddwSAAB", "ddwAB", "ddwB"][at % 3] };
             let cell = |_| {
                 (
                     char::from(rng.choice(labels.bytes()).unwrap()),
@@ -33,20 +35,24 @@ impl Grammar {
                     rng.i64(-1..2) * rng.i64(0..2),
                 )
             };
-            let cells = (0..1 + at % 3).map(cell).collect();
+            let cells = (0..1 + at / 3 + usize::from(at == 3)).map(cell).collect();
             let mut limits = |range: std::ops::Range<i64>| {
-                (0..counters).map(|_| (rng.usize(..4) == 0).then(|| rng.i64(range.clone()))).collect()
+                (0..counters)
+                    .map(|_| (has_limits && rng.usize(..4) == 0).then(|| rng.i64(range.clone())))
+                    .collect()
             };
             let (lower, upper) = (limits(-1..3), limits(0..4));
             Rule {
-                variable: ['S', 'A'][at % 2],
+                variable: ['S', 'A', 'B'][at % 3],
+                context: (has_context && rng.usize(..3) == 0)
+                    .then(|| (['S', 'A', 'B'][rng.usize(..3)], rng.bool())),
                 cells,
                 lower,
                 upper,
                 adjustment: (0..counters).map(|_| rng.i64(-1..2)).collect(),
             }
         };
-        let mut rules: Vec<_> = (0..7).map(rule).collect();
+        let mut rules: Vec<_> = (0..8).map(rule).collect();
         rng.shuffle(&mut rules);
         Self { bag: (0..counters).map(|_| rng.i64(0..2)).collect(), rules, is_puzzle: rng.usize(..4) == 0 }
     }
@@ -77,6 +83,9 @@ impl Grammar {
                 };
                 let mut next = form.clone();
                 next.remove(&(label, x, y));
+                let is_permitted = rule
+                    .context
+                    .is_none_or(|(other, wanted)| next.iter().any(|cell| cell.0 == other) == wanted);
                 let mut was_blank = true;
                 for cell in
                     rule.cells.iter().map(|&(label, dx, dy)| (label, x + dx, y + dy)).collect::<Form>()
@@ -84,7 +93,7 @@ impl Grammar {
                     was_blank &= next.iter().all(|other| (other.1, other.2) != (cell.1, cell.2));
                     next.insert(cell);
                 }
-                if (0..bag.len()).all(is_within) && (was_blank || !self.is_puzzle) {
+                if is_permitted && (0..bag.len()).all(is_within) && (was_blank || !self.is_puzzle) {
                     successors.push((
                         next,
                         bag.iter().zip(&rule.adjustment).map(|(value, change)| value + change).collect(),
@@ -111,11 +120,14 @@ impl fmt::Display for Grammar {
                 .join(",")
         };
         writeln!(f, "bag ({})\nstart S\n{}", vector(&self.bag), if self.is_puzzle { "puzzle" } else { "" })?;
-        for Rule { variable, cells, lower, upper, adjustment } in &self.rules {
+        for Rule { variable, cells, lower, upper, adjustment, context } in &self.rules {
+            let context = context
+                .map(|(other, wanted)| format!(" {} {other}", if wanted { "permit" } else { "forbid" }))
+                .unwrap_or_default();
             let cells: String = cells.iter().map(|(label, x, y)| format!(" {label}({x},{y})")).collect();
             writeln!(
                 f,
-                "{variable} ->{cells} [({}), ({}); ({})]",
+                "{variable} ->{cells} [({}), ({}); ({})]{context}",
                 limits(lower, "-inf"),
                 limits(upper, "inf"),
                 vector(adjustment)

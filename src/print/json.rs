@@ -1,9 +1,8 @@
-//! Prints an answer as one line of JSON. `docs/commands.md` describes the format.
+//! Prints one line of JSON. `docs/commands.md` describes the format.
 
 use std::io::{self, Write};
 
-use super::events::{Event, Events, is_empty_list};
-use super::{Answer, Value};
+use super::{Content, Event, Events, Plain};
 
 /// JSON readers recurse, and many refuse more than about a hundred levels.
 const MAX_DEPTH: usize = 40;
@@ -21,58 +20,59 @@ fn open(out: &mut dyn Write, tag: Option<usize>, ty: &str) -> io::Result<()> {
     tag.map_or(Ok(()), |tag| write!(out, ",\"id\":{tag}"))
 }
 
-fn plain(out: &mut dyn Write, tag: Option<usize>, value: Value<'_>) -> io::Result<()> {
-    let number = value.as_number();
-    if let Some(text) = value.as_str() {
-        return string(out, text);
-    } else if let Some(small) =
-        number.as_ref().and_then(|number| number.to_i64()).filter(|small| small.unsigned_abs() <= MAX_EXACT)
-    {
-        return write!(out, "{small}");
-    } else if is_empty_list(value) {
-        return out.write_all(b"[]");
+fn plain(out: &mut dyn Write, tag: Option<usize>, value: &Plain<'_>) -> io::Result<()> {
+    let is_short = tag.is_none() && value.tests.is_empty();
+    match &value.content {
+        Content::Text(text) if is_short => return string(out, text),
+        Content::Number(number)
+            if is_short && number.to_i64().is_some_and(|small| small.unsigned_abs() <= MAX_EXACT) =>
+        {
+            return write!(out, "{number}");
+        }
+        Content::EmptyList if is_short => return out.write_all(b"[]"),
+        _ => open(out, tag, &value.type_name)?,
     }
-    open(out, tag, value.type_name())?;
-    if let Some(number) = number {
-        write!(out, ",\"value\":\"{number}\"")?;
-    } else if let Some(members) = value.members() {
-        out.write_all(b",\"members\":[")?;
-        for (at, tuple) in members.enumerate() {
-            for (nth, part) in tuple.into_iter().enumerate() {
-                out.write_all(if nth > 0 {
-                    b","
-                } else if at > 0 {
-                    b",["
-                } else {
-                    b"["
-                })?;
-                plain(out, None, part)?;
+    match &value.content {
+        Content::Nothing | Content::EmptyList => {}
+        Content::Folded => out.write_all(b",\"folded\":true")?,
+        Content::Number(number) => write!(out, ",\"value\":\"{number}\"")?,
+        Content::Range(range) => write!(out, ",\"range\":\"{range}\"")?,
+        Content::Text(text) => out.write_all(b",\"value\":").and_then(|()| string(out, text))?,
+        Content::Set(members) => {
+            out.write_all(b",\"members\":[")?;
+            for (at, tuple) in members.iter().enumerate() {
+                for (nth, part) in tuple.iter().enumerate() {
+                    out.write_all(if nth > 0 {
+                        b","
+                    } else if at > 0 {
+                        b",["
+                    } else {
+                        b"["
+                    })?;
+                    plain(out, None, part)?;
+                }
+                out.write_all(b"]")?;
             }
             out.write_all(b"]")?;
         }
-        out.write_all(b"]")?;
-    } else if let Some(range) = value.range() {
-        write!(out, ",\"range\":\"{range}\"")?;
     }
-    let patterns = value.heap.patterns_on(value.program, value.spot.cell);
-    if !patterns.is_empty() {
-        out.write_all(b",\"patterns\":")?;
-        serde_json::to_writer(&mut *out, &patterns)?;
+    if !value.tests.is_empty() {
+        out.write_all(b",\"tests\":")?;
+        serde_json::to_writer(&mut *out, &value.tests)?;
     }
     out.write_all(b"}")
 }
 
-pub(super) fn write(answer: &Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(events: &mut dyn Events<'_>, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(b"{\"value\":")?;
-    let mut events = Events::new(answer.root);
     let mut closers: Vec<&[u8]> = Vec::new();
     let mut continued = false;
     while let Some(event) = events.next(closers.len() >= MAX_DEPTH) {
         match event {
-            Event::Plain(tag, value) => plain(out, tag, value)?,
+            Event::Plain(tag, value) => plain(out, tag, &value)?,
             Event::Reference(tag) => write!(out, "{{\"ref\":{tag}}}")?,
-            Event::OpenNode(tag, value) => {
-                open(out, tag, value.type_name())?;
+            Event::OpenNode { tag, type_name, .. } => {
+                open(out, tag, &type_name)?;
                 closers.push(b"}");
             }
             Event::Feature { name, .. } => {

@@ -5,9 +5,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Value;
-use super::events::{Event, Events};
-use super::tdl::Plain;
+use super::{Content, Event, Events};
 
 /// A matrix that would start beyond this column is printed below, under a tag.
 const DEEPEST_COLUMN: usize = 56;
@@ -35,9 +33,8 @@ struct Printer<'a> {
     levels: Vec<Level>,
 }
 
-pub(super) fn write(root: Value<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(events: &mut dyn Events<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut printer = Printer { out, line: String::new(), margin: String::new(), levels: Vec::new() };
-    let mut events = Events::new(root);
     while let Some(event) = events.next(printer.is_too_deep()) {
         printer.print(event)?;
     }
@@ -72,20 +69,16 @@ impl Printer<'_> {
 
     fn print(&mut self, event: Event<'_>) -> io::Result<()> {
         match event {
-            Event::Plain(tag, value) => {
+            Event::Plain(tag, plain) => {
                 self.tag(tag);
-                let _ = write!(self.line, "{}", Plain { value, one_line: true });
+                self.line.push_str(&plain.to_tdl(true));
+                self.line.push_str(if matches!(plain.content, Content::Folded) { " …" } else { "" });
             }
             Event::Reference(tag) => drop(write!(self.line, "#{tag}")),
-            Event::OpenNode(tag, value) => {
+            Event::OpenNode { tag, type_name, width } => {
                 self.levels.iter_mut().for_each(|level| level.is_tall = true);
-                self.open(
-                    tag,
-                    "⎡",
-                    MIDDLE,
-                    value.features().map(|(name, _)| name.width()).max().unwrap_or(0),
-                );
-                self.line.push_str(value.type_name());
+                self.open(tag, "⎡", MIDDLE, width);
+                self.line.push_str(&type_name);
             }
             Event::Feature { name, .. } => {
                 self.new_line()?;

@@ -1,0 +1,167 @@
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::grammar::{Expander, FeatureName, Graph, Literal, Model, NodeId, Test, TypeId};
+use crate::print::{self, Content, Format, Plain, Printed};
+use crate::syntax::Sources;
+
+/// Beyond this many nodes, the rest of a structure is left folded.
+const MAX_NODES: usize = 50_000;
+
+/// A feature structure with the constraints of all its types applied, and no choices made. It
+/// prints on one line, as TDL. Where a type recurs within its own constraint, it is folded: it
+/// stands there without its features.
+///
+/// ```
+/// let text = "agr := *top* & [ N 1..2 ]. word := *top* & [ AGR agr, NEXT word ].";
+/// let word = urform::Grammar::parse("word.tdl", text)?.expand("word", None)?;
+/// assert_eq!(word.to_string(), "word & [ AGR agr & [ N 1..2 ], NEXT word ]");
+/// # Ok::<(), urform::Error>(())
+/// ```
+pub struct Structure {
+    model: Arc<Model>,
+    sources: Sources,
+    graph: Graph,
+    root: NodeId,
+    /// The nodes that expressions mention.
+    inputs: Vec<usize>,
+}
+
+impl Structure {
+    /// Unfolds the nodes below `root` of an expanded graph.
+    pub(super) fn new(
+        model: &Arc<Model>,
+        sources: Sources,
+        expander: &mut Expander<'_>,
+        mut graph: Graph,
+        root: NodeId,
+    ) -> Self {
+        // The types that were unfolded on the way to a node, as chains.
+        let mut unfolded: Vec<(TypeId, Option<usize>)> = Vec::new();
+        let mut seen = hashbrown::HashSet::new();
+        let mut queue = std::collections::VecDeque::from([(root, None)]);
+        while let Some((id, mut chain)) = queue.pop_front() {
+            let (ty, is_bare) = (graph.node(id).ty, graph.node(id).edges.is_empty());
+            if !seen.insert(graph.find(id)) || model.features.slots(ty).is_empty() {
+                continue;
+            }
+            let recurs =
+                std::iter::successors(chain, |&at: &usize| unfolded[at].1).any(|at| unfolded[at].0 == ty);
+            if is_bare && (recurs || graph.len() > MAX_NODES || expander.unfold(&mut graph, id).is_err()) {
+                continue;
+            } else if is_bare || chain.is_none() {
+                unfolded.push((ty, chain));
+                chain = Some(unfolded.len() - 1);
+            }
+            queue.extend(graph.node(id).edges.iter().map(|edge| (edge.to, chain)));
+        }
+        graph.conditions.retain(|condition| seen.contains(&condition.node));
+        let mut inputs: Vec<_> = graph
+            .conditions
+            .iter()
+            .flat_map(|condition| condition.inputs())
+            .map(|id| graph.find(id).index())
+            .collect();
+        let mut known = hashbrown::HashSet::new();
+        inputs.retain(|&id| known.insert(id));
+        Self { model: model.clone(), sources, root: graph.find(root), graph, inputs }
+    }
+
+    /// Prints the structure as a matrix, as TDL or as JSON, with a newline at its end.
+    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
+        print::write(Part { of: self, id: self.root }, format, &mut out)?;
+        out.write_all(b"\n")
+    }
+}
+
+impl fmt::Display for Structure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        print::one_line(Part { of: self, id: self.root }, f)
+    }
+}
+
+impl fmt::Debug for Structure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    of: &'a Structure,
+    id: NodeId,
+}
+
+impl Part<'_> {
+    fn ty(self) -> TypeId {
+        self.of.graph.node(self.id).ty
+    }
+
+    fn get(self, name: FeatureName) -> Option<Self> {
+        Some(Self { id: self.of.graph.get(self.id, name)?, ..self })
+    }
+}
+
+impl<'a> Printed<'a> for Part<'a> {
+    fn id(self) -> Option<usize> {
+        Some(self.id.index())
+    }
+
+    fn id_limit(self) -> usize {
+        self.of.graph.len()
+    }
+
+    fn type_name(self) -> Cow<'a, str> {
+        self.of.model.types.name(self.ty())
+    }
+
+    fn feature(self, at: usize) -> Option<(&'a str, Self)> {
+        let Model { features, names, .. } = &*self.of.model;
+        features
+            .slots(self.ty())
+            .iter()
+            .filter_map(|slot| Some((names.text(slot.name), self.get(slot.name)?)))
+            .nth(at)
+    }
+
+    fn is_optional(self, _: usize) -> bool {
+        false
+    }
+
+    /// A subtype of `cons` says more than list brackets could.
+    fn cons(self) -> Option<(Self, Self)> {
+        let is_plain =
+            self.ty() == self.of.model.types.known.cons && self.of.graph.node(self.id).edges.len() == 2;
+        self.get(FeatureName::FIRST).zip(self.get(FeatureName::REST)).filter(|_| is_plain)
+    }
+
+    fn plain(self) -> Plain<'a> {
+        let Structure { model, sources, graph, inputs, .. } = self.of;
+        let content = match graph.node(self.id).literal.as_deref() {
+            Some(Literal::Number(number)) => Content::Number(number.clone()),
+            Some(Literal::Range(range)) => Content::Range(range.clone()),
+            Some(Literal::String(text)) => Content::Text(text),
+            None if !model.features.slots(self.ty()).is_empty() => Content::Folded,
+            None if self.ty() == model.types.known.null => Content::EmptyList,
+            None => Content::Nothing,
+        };
+        let tag = |id: &NodeId| {
+            format!("#{}", inputs.iter().position(|&input| input == graph.find(*id).index()).unwrap_or(0) + 1)
+        };
+        let tests = graph.conditions.iter().filter(|condition| graph.find(condition.node) == self.id).map(
+            |condition| match &condition.test {
+                Test::Matches(_) => Cow::Borrowed(&sources.file(condition.span).text[condition.span.range()]),
+                Test::Compare(comparison, ops) => {
+                    crate::syntax::written_relation(*comparison, ops, tag).into()
+                }
+            },
+        );
+        Plain { type_name: self.type_name(), content, tests: tests.collect() }
+    }
+
+    fn fixed_tags(self) -> &'a [usize] {
+        &self.of.inputs
+    }
+}

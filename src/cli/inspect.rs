@@ -1,0 +1,65 @@
+//! `urform show`, `urform hierarchy` and `urform unify`
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use urform::{Diagnostic, Format, Structure};
+
+use super::args::{DiagramFormat, HierarchyArgs, ShowArgs, StructureArgs, StructureFormat, UnifyArgs};
+use super::failure::{Failure, NO_ANSWER, Outcome};
+use super::folder::write_atomically;
+use super::terminal;
+
+/// Writes to a file if one is named, and otherwise to standard output.
+fn output(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    if let Some(file) = file {
+        return write_atomically(file, write, |_| ()).map(drop);
+    }
+    let mut out = BufWriter::new(io::stdout().lock());
+    Ok(write(&mut out).and_then(|()| out.flush())?)
+}
+
+fn extension(file: Option<&Path>) -> Option<&str> {
+    file?.extension()?.to_str()
+}
+
+impl StructureArgs {
+    fn write(&self, structure: &Structure) -> Outcome {
+        let format = match (self.format, extension(self.output.as_deref())) {
+            (Some(StructureFormat::Tdl), _) | (None, Some("tdl")) => Format::Tdl,
+            (Some(StructureFormat::Json), _) | (None, Some("json")) => Format::Json,
+            (Some(StructureFormat::Latex), _) | (None, Some("tex")) => Format::Latex,
+            (Some(StructureFormat::Svg), _) | (None, Some("svg")) => Format::Svg,
+            (Some(StructureFormat::Avm) | None, _) => Format::Avm,
+        };
+        output(self.output.as_deref(), |out| structure.write(format, out))
+    }
+}
+
+pub fn show(args: &ShowArgs) -> Outcome {
+    args.structure.write(&args.grammar.load_quietly()?.expand(&args.name, args.path.as_deref())?)
+}
+
+pub fn hierarchy(args: &HierarchyArgs) -> Outcome {
+    let limit = if args.all { usize::MAX } else { args.limit };
+    let (diagram, file) =
+        (args.grammar.load_quietly()?.hierarchy(args.name.as_deref(), limit)?, args.output.as_deref());
+    let is_dot = args
+        .format
+        .map_or(matches!(extension(file), Some("dot" | "gv")), |format| format == DiagramFormat::Dot);
+    output(file, |out| if is_dot { diagram.write_dot(out) } else { diagram.write_svg(out) })
+}
+
+pub fn unify(args: &UnifyArgs) -> Outcome {
+    let grammar = args.grammar.load_quietly()?;
+    let refuted = |reason: Diagnostic| {
+        terminal::diagnostics(&[reason]);
+        Failure::Quiet(NO_ANSWER)
+    };
+    if !args.subsumes {
+        return args.structure.write(&grammar.unify(&args.first, &args.second)?.map_err(refuted)?);
+    }
+    let verdict = grammar.subsumes(&args.first, &args.second)?;
+    writeln!(io::stdout(), "{}", if verdict.is_ok() { "yes" } else { "no" })?;
+    verdict.map_err(refuted)
+}

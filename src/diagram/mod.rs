@@ -1,0 +1,9 @@
+//! Diagrams of grammars: matrices and hierarchies.
+
+mod hierarchy;
+mod layers;
+mod matrix;
+mod sheet;
+
+pub use hierarchy::Hierarchy;
+pub(crate) use matrix::write as write_matrix;

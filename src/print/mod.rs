@@ -1,0 +1,102 @@
+//! Prints feature structures: answers, and the constraints of types.
+
+mod avm;
+mod events;
+mod json;
+mod latex;
+mod tdl;
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use self::events::Walk;
+pub(crate) use self::events::{Event, Events};
+use crate::number::{Number, Range};
+
+/// The ways to print an answer or a structure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// An attribute-value matrix for a terminal.
+    Avm,
+    /// An indented TDL term.
+    Tdl,
+    /// One line of JSON.
+    Json,
+    /// A matrix for the LaTeX package `langsci-avm`.
+    Latex,
+    /// A matrix as an SVG document.
+    Svg,
+    /// One line with an answer's tokens.
+    Tokens,
+    /// One line with an answer's `CELLS`, such as `d@0,-1 d@0,0`.
+    Cells,
+    /// An answer's `CELLS` as a text grid.
+    Grid,
+    /// A bag grammar's derivation as a table of rule, bag and adjustment.
+    Steps,
+}
+
+/// A node of a graph that can be printed.
+pub(crate) trait Printed<'a>: Copy {
+    /// What tells the node from others. Constants have nothing, and get no tags.
+    fn id(self) -> Option<usize>;
+    /// All ids are below this.
+    fn id_limit(self) -> usize;
+    fn type_name(self) -> Cow<'a, str>;
+    fn feature(self, at: usize) -> Option<(&'a str, Self)>;
+    /// Whether a feature may be left out, unless its value is shared.
+    fn is_optional(self, at: usize) -> bool;
+    /// The first item and the rest, if the node is a list cell that has nothing else to show.
+    fn cons(self) -> Option<(Self, Self)>;
+    /// What a node without features is.
+    fn plain(self) -> Plain<'a>;
+    /// Tags that are fixed beforehand, because expressions mention them: the ids in their order.
+    fn fixed_tags(self) -> &'a [usize];
+}
+
+/// A node without features.
+pub(crate) struct Plain<'a> {
+    pub type_name: Cow<'a, str>,
+    pub content: Content<'a>,
+    /// Regular expressions and expressions that it must meet, as TDL.
+    pub tests: Vec<Cow<'a, str>>,
+}
+
+pub(crate) enum Content<'a> {
+    Nothing,
+    /// Its type has features, which are left out because it is recursive.
+    Folded,
+    EmptyList,
+    Number(Number),
+    Range(Range),
+    Text(&'a str),
+    Set(Vec<Vec<Plain<'a>>>),
+}
+
+pub(crate) fn lacks(what: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, format!("there is {what} to print"))
+}
+
+/// Prints a graph in one of the formats that show all of it, without a final newline.
+pub(crate) fn write<'a>(root: impl Printed<'a>, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    let events = &mut Walk::new(root);
+    match format {
+        Format::Avm => avm::write(events, out),
+        Format::Tdl => tdl::write(events, false, out),
+        Format::Json => json::write(events, out),
+        Format::Latex => latex::write(events, out),
+        Format::Svg => crate::diagram::write_matrix(events, out),
+        Format::Tokens | Format::Cells | Format::Grid | Format::Steps => Err(lacks("no answer")),
+    }
+}
+
+/// A graph as TDL on one line.
+pub(crate) fn one_line<'a>(root: impl Printed<'a>, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+    if root.feature(0).is_none() {
+        return f.write_str(&root.plain().to_tdl(true));
+    }
+    let mut bytes = Vec::new();
+    tdl::write(&mut Walk::new(root), true, &mut bytes).map_err(|_| std::fmt::Error)?;
+    f.write_str(&String::from_utf8_lossy(&bytes))
+}
