@@ -240,6 +240,11 @@ pub(super) fn without_runaways<'a>(grammar: &'a Grammar) -> Vec<Use> {
         .rules
         .iter()
         .zip(&reach.boxes)
-        .map(|(rule, fires)| if fires.is_some() && recurs(rule) { Use::NeverFinishes } else { Use::Live })
+        .map(|(rule, fires)| match fires {
+            Some(_) if recurs(rule) => Use::NeverFinishes,
+            // TDL has no empty range to write such a limit with.
+            None if rule.limits.iter().any(|limit| limit.is_empty()) => Use::NeverFires,
+            _ => Use::Live,
+        })
         .collect()
 }
