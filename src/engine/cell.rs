@@ -103,6 +103,12 @@ impl Cell {
         self.0 & 15 > Tag::Ref as u64
     }
 
+    /// Whether the payload is the node's type.
+    #[inline]
+    pub fn holds_type(self) -> bool {
+        self.0 & 15 <= Tag::Atom as u64 && !self.is(Tag::Watched)
+    }
+
     #[inline]
     pub fn is_number(self) -> bool {
         matches!(self.tag(), Tag::Int | Tag::Ratio | Tag::Boxed)

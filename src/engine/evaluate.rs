@@ -28,7 +28,7 @@ fn misuse(what: &'static str) -> Unknown {
 }
 
 impl Machine {
-    #[inline]
+    #[inline(always)]
     fn read(&self, source: Source) -> Spot {
         self.heap.follow(match source {
             Source::Reg(reg) => self.regs[reg as usize],
@@ -37,7 +37,7 @@ impl Machine {
     }
 
     /// The fast path: short sums and products of known machine integers.
-    #[inline]
+    #[inline(always)]
     pub fn small_integer(&self, ops: &[Op<Source>]) -> Option<Cell> {
         let mut below = [0i64; 4];
         let (mut top, mut depth) = (0i64, 0usize);
@@ -65,6 +65,7 @@ impl Machine {
         Cell::int(top)
     }
 
+    #[inline(never)]
     pub fn evaluate(&mut self, program: &Program, ops: &[Op<Source>]) -> Result<Cell, Unknown> {
         self.operands.clear();
         for op in ops {

@@ -8,7 +8,7 @@ use crate::grammar::TypeId;
 
 impl Machine {
     /// Runs a leaf's instructions on the node at `root`, and then the goals that they wake.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, program: &Program, leaf: &TypeCode, root: Addr) -> Attempt {
         self.regs[0] = Cell::reference(root);
         for instr in &program.code[leaf.start as usize..leaf.end as usize] {
@@ -30,7 +30,7 @@ impl Machine {
                     if ty != TypeId::TOP {
                         self.heap.set(spot.addr, Self::free(program, ty));
                     }
-                } else if narrows {
+                } else if narrows && self.heap.type_of(program, spot.cell) != ty {
                     self.narrow(program, spot, ty)?;
                 }
                 self.regs[to as usize] = spot.value();
@@ -54,16 +54,16 @@ impl Machine {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, place: Place) -> Spot {
         self.heap.load(self.regs[place.node as usize].payload() + place.offset)
     }
 
     /// Makes sure of a node with slots, and returns its address.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, program: &Program, spot: Spot, mut ty: TypeId, narrows: bool) -> Attempt<Addr> {
         if spot.cell.is_header() {
-            if narrows {
+            if narrows && spot.cell.ty() != ty {
                 self.narrow(program, spot, ty)?;
             }
             return Ok(spot.addr);
@@ -78,12 +78,16 @@ impl Machine {
     }
 
     /// Unifies a slot with a value that is known to have the slot's declared type.
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, program: &Program, place: Place, value: Cell) -> Attempt {
         let (spot, value) = (self.at(place), self.heap.follow(value));
-        if spot.cell == Cell::UNSET && value.cell != Cell::UNSET {
-            self.heap.set(spot.addr, value.value());
-            return Ok(());
+        if spot.cell == Cell::UNSET {
+            if value.cell != Cell::UNSET {
+                self.heap.set(spot.addr, value.value());
+                return Ok(());
+            }
+        } else if spot.cell.is(Tag::Atom) && value.cell.is(Tag::Atom) {
+            return require(spot.cell == value.cell);
         }
         self.unify(program, spot, value)
     }

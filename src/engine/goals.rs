@@ -57,10 +57,23 @@ impl Machine {
     pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {
         let goal = &program.goals[id as usize];
         let target = self.heap.follow(self.regs[goal.target as usize]);
+        if let GoalKind::Compare(comparison, ops) = &goal.kind
+            && let Some(value) = self.small_integer(ops)
+        {
+            if target.cell.is(Tag::Int) {
+                return require(comparison.holds(target.cell.as_int().cmp(&value.as_int())));
+            }
+            return self.run_general(program, id, target, Some(value));
+        }
+        self.run_general(program, id, target, None)
+    }
+
+    /// Runs any goal. `value` is its expression's, if that is known already.
+    #[inline(never)]
+    fn run_general(&mut self, program: &Program, id: u32, target: Spot, value: Option<Cell>) -> Attempt {
+        let goal = &program.goals[id as usize];
         match &goal.kind {
-            GoalKind::Compare(comparison, ops) => match self
-                .small_integer(ops)
-                .map_or_else(|| self.evaluate(program, ops), Ok)
+            GoalKind::Compare(comparison, ops) => match value.map_or_else(|| self.evaluate(program, ops), Ok)
             {
                 Ok(value) if *comparison == Comparison::Equal => return self.bind(program, target, value),
                 Ok(value) if !value.is_number() => {
@@ -95,6 +108,7 @@ impl Machine {
         self.fuel = 0;
     }
 
+    #[inline(never)]
     fn compare_unknown(
         &mut self,
         program: &Program,
@@ -114,6 +128,7 @@ impl Machine {
         self.restrict(program, target, Watch { ty, low, high, goals: 0 })
     }
 
+    #[inline(never)]
     fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
         let watch = self.heap.watch(on.cell);
         let record = self.heap.push(Cell::new(Tag::Free, id));

@@ -79,7 +79,7 @@ impl Heap {
         self.cells[addr as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, addr: Addr, cell: Cell) {
         let old = std::mem::replace(&mut self.cells[addr as usize], cell);
         if addr < self.protected {
@@ -95,7 +95,7 @@ impl Heap {
     }
 
     /// A node of `size` cells, all of its slots unset.
-    #[inline]
+    #[inline(always)]
     pub fn allocate(&mut self, header: Cell, size: u32) -> Addr {
         let addr = self.len();
         // A fixed length compiles to a few stores, where a variable one calls `memset`.
@@ -119,7 +119,7 @@ impl Heap {
     }
 
     /// Follows references from an address.
-    #[inline]
+    #[inline(always)]
     pub fn load(&self, mut addr: Addr) -> Spot {
         let mut cell = self.get(addr);
         while cell.is(Tag::Ref) {
@@ -130,7 +130,7 @@ impl Heap {
     }
 
     /// Follows references from a value.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&self, value: Cell) -> Spot {
         if value.is(Tag::Ref) { self.load(value.payload()) } else { Spot { addr: 0, cell: value } }
     }
@@ -147,7 +147,7 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn roll_back(&mut self, mark: Mark) {
         for &(addr, old) in self.trail[mark.trail as usize..].iter().rev() {
             self.cells[addr as usize] = old;

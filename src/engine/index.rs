@@ -77,7 +77,7 @@ impl Index {
     }
 
     /// The leaves that the node with slots at `addr` may still take.
-    #[inline]
+    #[inline(always)]
     pub fn candidates(&mut self, program: &Program, heap: &Heap, addr: Addr, ty: TypeId) -> Candidates {
         let subject = Subject { program, heap, addr, ty };
         let mut at = self.roots[ty.index()].unwrap_or_else(|| self.add_root(subject));
@@ -175,7 +175,7 @@ impl Subject<'_> {
     ///
     /// No feature is checked on the way. If a node's type suits a leaf, the offset holds the
     /// leaf's feature or nothing; and if it does not, the leaf fails whatever is read.
-    #[inline]
+    #[inline(always)]
     fn probe(self, route: &[u32]) -> Cell {
         let mut spot = self.heap.load(self.addr + route[0]);
         for offset in &route[1..] {
@@ -202,8 +202,16 @@ impl Subject<'_> {
 }
 
 /// Cells with one key meet the same demands.
-#[inline]
+#[inline(always)]
 fn key(subject: Subject<'_>, cell: Cell, thresholds: &[Number]) -> Cell {
+    if cell.holds_type() {
+        Cell::typed(Tag::Free, cell.ty())
+    } else {
+        key_of_value(subject, cell, thresholds)
+    }
+}
+
+fn key_of_value(subject: Subject<'_>, cell: Cell, thresholds: &[Number]) -> Cell {
     match cell.tag() {
         Tag::String => cell,
         Tag::Int | Tag::Ratio | Tag::Boxed => {

@@ -52,7 +52,7 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn meet(&mut self, program: &Program, a: TypeId, b: TypeId) -> Attempt<TypeId> {
         if a == b {
             return Ok(a);
@@ -70,7 +70,7 @@ impl Machine {
         Cell::typed(if program.ty(ty).kind == Kind::Atom { Tag::Atom } else { Tag::Free }, ty)
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn narrow(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Attempt {
         let Spot { addr, cell } = spot;
         match cell.tag() {
@@ -172,7 +172,7 @@ impl Machine {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn unify(&mut self, program: &Program, a: Spot, b: Spot) -> Attempt {
         if a.cell.is_header() && b.cell.is_header() {
             self.unify_nodes(program, a, b)
@@ -246,8 +246,19 @@ fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Option<TypeId> {
 
 impl Heap {
     /// The type of a cell that is no reference.
-    #[inline]
+    #[inline(always)]
     pub fn type_of(&self, program: &Program, cell: Cell) -> TypeId {
+        if cell.holds_type() {
+            cell.ty()
+        } else if cell.is(Tag::Int) {
+            program.model.types.known.integer
+        } else {
+            self.type_of_value(program, cell)
+        }
+    }
+
+    #[inline(never)]
+    fn type_of_value(&self, program: &Program, cell: Cell) -> TypeId {
         let known = &program.model.types.known;
         match cell.tag() {
             Tag::Free | Tag::Node | Tag::Resolved | Tag::Ref | Tag::Atom => cell.ty(),

@@ -102,7 +102,7 @@ impl Walker {
         is_empty
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn save(&mut self) -> Saved {
         self.kept_frames = self.free_frame();
         Saved {
@@ -114,7 +114,7 @@ impl Walker {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn restore(&mut self, saved: &Saved) {
         self.machine.heap.roll_back(saved.mark);
         self.machine.woken.clear();
@@ -131,18 +131,21 @@ impl Walker {
     }
 
     /// Walks on to the next node that needs resolving.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_node(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
+        // Held in registers: reading the whole back after writing a part would stall the processor.
+        let Position { mut node, step: mut next, mut up } = self.position;
         loop {
-            if self.position.step == 0 {
-                if self.position.up == 0 {
+            if next == 0 {
+                if up == 0 {
+                    self.position = Position { node, step: 0, up };
                     return self.next_passed(program);
                 }
-                self.position = self.frames[self.position.up as usize];
+                Position { node, step: next, up } = self.frames[up as usize];
             }
-            let step = program.steps[self.position.step as usize];
-            self.position.step = step.next;
-            let spot = self.machine.heap.load(self.position.node + step.offset);
+            let step = program.steps[next as usize];
+            next = step.next;
+            let spot = self.machine.heap.load(node + step.offset);
             if spot.cell.is_constant() || spot.cell.is(Tag::Resolved) {
                 continue;
             }
@@ -156,13 +159,14 @@ impl Walker {
                     self.machine.heap.set(spot.addr, Machine::free(program, ty));
                 }
             } else if self.is_resolvable(program, spot.cell, ty) {
+                self.position = Position { node, step: next, up };
                 return Some((spot, ty));
             }
             self.passed.push(spot.addr);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_resolvable(&self, program: &Program, cell: Cell, ty: TypeId) -> bool {
         match cell.tag() {
             Tag::Node => true,
@@ -176,6 +180,7 @@ impl Walker {
     }
 
     /// Goes round the passed nodes until a whole round finds nothing to resolve.
+    #[inline(never)]
     fn next_passed(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
         self.sweep.begun = true;
         loop {
@@ -212,7 +217,7 @@ impl Walker {
     }
 
     /// The leaves that a node of a type with subtypes may still take.
-    #[inline]
+    #[inline(always)]
     pub(super) fn candidates(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Candidates {
         if spot.cell.is(Tag::Node) {
             self.index.candidates(program, &self.machine.heap, spot.addr, ty)
@@ -255,7 +260,7 @@ impl Walker {
     }
 
     /// Gives a node a leaf with features, but not yet its constraint, and returns its address.
-    #[inline]
+    #[inline(always)]
     pub(super) fn claim(&mut self, spot: Spot, leaf: TypeId, code: &TypeCode) -> Addr {
         let (header, heap) = (Cell::typed(Tag::Resolved, leaf), &mut self.machine.heap);
         let node = if spot.cell.is(Tag::Node) { spot.addr } else { heap.allocate(header, code.size) };
@@ -263,7 +268,7 @@ impl Walker {
         node
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_leaf(&mut self, program: &Program, spot: Spot, leaf: TypeId) -> Attempt {
         self.tried += 1;
         let code = program.ty(leaf);
@@ -296,7 +301,7 @@ impl Walker {
     }
 
     /// A node's last feature needs no frame, so a chain of any length walks in constant space.
-    #[inline]
+    #[inline(always)]
     fn descend(&mut self, node: Addr, step: u32) {
         let mut up = self.position.up;
         if self.position.step != 0 {

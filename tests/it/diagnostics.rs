@@ -82,7 +82,7 @@ fn one_run_reports_all_independent_errors() {
     );
     reports_in(
         "test.tdl",
-        "a := §x.\nb := a & [ F §y, G [ §H 1 ] ].",
+        "a := *top* & [ K §x ].\nb := a & [ F §y, G [ §H 1 ] ].",
         &[("`x`", ""), ("`y`", ""), ("`H`", "")],
     );
 }

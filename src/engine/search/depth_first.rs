@@ -61,7 +61,7 @@ impl DepthFirst {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn visit(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Attempt {
         if spot.cell.is(Tag::Watched) {
             self.choose(spot.addr, Alternatives::Integers { next: 1, last: self.walker.last_offset(spot) });
@@ -80,7 +80,7 @@ impl DepthFirst {
         self.walker.take_leaf(program, spot, self.walker.index.leaves[start as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     fn choose(&mut self, addr: Addr, rest: Alternatives) {
         self.choices.push(Choice { addr, rest, saved: self.walker.save() });
     }
