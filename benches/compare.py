@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Times urform beside SWI-Prolog in one run, and prints the table of docs/performance.md.
+"""Times urform beside its peers in one run, and prints the tables of docs/performance.md.
 
-Needs Linux, cargo and the Debian package swi-prolog-nox.
+Needs Linux, cargo and the Debian packages time, swi-prolog-nox, gprolog, gcc and contextfree.
+With URFORM_CORPUS set as for the tests, it also times the ERG.
 Usage: benches/compare.py [ROUNDS]
 """
 
@@ -10,12 +11,17 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "benches" / "programs"
+GRAMMARS = ROOT / "grammars"
 URFORM = ROOT / "target" / "release" / "urform"
+PACKAGES = {"time": "time", "swipl": "swi-prolog-nox", "gplc": "gprolog", "gcc": "gcc", "cfdg": "contextfree"}
+ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 
 # Name, our term, Prolog's argument, and the count that we must print.
 SEARCHES = [
@@ -26,44 +32,113 @@ SEARCHES = [
 ]
 
 
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self):
+        taken = f"{self.seconds * 1000:.0f} ms" if self.seconds < 0.1 else f"{self.seconds:.2f} s"
+        return f"{taken}, {self.megabytes:.0f} MB"
+
+
 def run(command):
-    """Returns one whole process's seconds, peak megabytes and output."""
+    """One whole process. GNU time reads its memory, since a child of Python starts out as large as Python."""
     started = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-    output = child.stdout.read()
-    _, status, usage = os.wait4(child.pid, 0)
+    child = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True)
     seconds = time.perf_counter() - started
-    if status != 0:
-        sys.exit(f"failed: {command}")
-    return seconds, usage.ru_maxrss * 1024 / 1e6, output.strip()
+    if child.returncode != 0:
+        sys.exit(f"failed: {command}\n{child.stderr}")
+    return Run(seconds, int(child.stderr.split()[-1]) * 1024 / 1e6, child.stdout.strip())
 
 
-def measure(commands, rounds):
+def measure(*commands):
     """Runs the commands in turns, so that drift hits them alike, and returns each one's median run."""
-    runs = [[run(command) for command in commands] for _ in range(rounds)]
-    return [sorted(column)[rounds // 2] for column in zip(*runs)]
+    runs = [[run(command) for command in commands] for _ in range(ROUNDS)]
+    return [sorted(column)[ROUNDS // 2] for column in zip(*runs)]
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def head(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def native(name, size):
+    """Compiles a program with GNU Prolog."""
+    source = (PROGRAMS / f"{name}.pl").read_text()
+    Path(f"{name}.pl").write_text(f"{source}\n:- initialization((run({size}), halt)).\n")
+    run(["gplc", "--no-top-level", f"{name}.pl"])
+    return [f"./{name}"]
+
+
+def searches():
+    head("Program", "urform", "SWI-Prolog", "Times as fast", "GNU Prolog", "Times as fast")
+    ratios = []
+    for name, term, size, count in SEARCHES:
+        ours, swi, *gnu = measure(
+            [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term],
+            ["swipl", "-O", "-g", f"run({size})", "-t", "halt", PROGRAMS / f"{name}.pl"],
+            # GNU Prolog has no rational numbers.
+            *([] if name == "urform" else [native(name, size)]),
+        )
+        if any(result.output != str(count) for result in [ours, *gnu]):
+            sys.exit(f"{name} did not count {count}")
+        ratios.append(swi.seconds / ours.seconds)
+        second = [gnu[0], f"{gnu[0].seconds / ours.seconds:.1f}"] if gnu else ["", ""]
+        row(name, ours, swi, f"{ratios[-1]:.1f}", *second)
+    row("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
+
+
+def gallery(file, folder, *options):
+    return [URFORM, "gallery", file, "-o", folder, *options]
+
+
+def levels(count):
+    return gallery(GRAMMARS / "urform.tdl", f"levels-{count}", "-n", "1", "--where", f"[ PLAN.LEVELS {count} ]")
+
+
+def pairs():
+    head("Work", "Result", "Beside", "Its result", "Ratio")
+    context_free = ["cfdg", "-q", "-v", "A", "-s", "2000", "-x", "0.01", PROGRAMS / "squares.cfdg", "-V", "peer.svg"]
+    ours, peer = measure(gallery(PROGRAMS / "squares.tdl", "squares"), context_free)
+    row("1,048,576 squares to SVG", ours, "Context Free", peer, f"{peer.seconds / ours.seconds:.1f} times as fast")
+    eight, seven = measure(levels(8), levels(7))
+    growth = f"{eight.seconds / seven.seconds:.1f} times the time, {eight.megabytes / seven.megabytes:.1f} the memory"
+    row("Urform, 8 levels, to SVG", eight, "7 levels", seven, growth)
+    carpets = [gallery(GRAMMARS / "carpet-b.bag", f"jobs-{n}", "--seed", "1", "-n", "100", "-j", n) for n in "21"]
+    two, one = measure(*carpets)
+    run(["diff", "-r", "jobs-1", "jobs-2"])
+    row("100 samples of `carpet-b.bag`, 2 jobs", two, "1 job", one, f"{one.seconds / two.seconds:.1f} times as fast")
+
+
+def singles():
+    head("Work", "Result")
+    letters = GRAMMARS / "letter-e-free.bag"
+    work = {
+        "The smallest Urform picture": levels(1),
+        "Counting `letter-e-free.bag` to 30 steps": [URFORM, "solve", letters, "--max-steps", "30", "--count"],
+        "10,000 samples of it as SVG, 1 job": gallery(letters, "letters", "--seed", "1", "-n", "10000", "-j", "1"),
+    }
+    if corpus := os.environ.get("URFORM_CORPUS"):
+        work["`check` on the ERG's types"] = [URFORM, "check", ROOT / corpus / "erg" / "all-types.tdl"]
+    for title, command in work.items():
+        row(title, *measure(command))
 
 
 def main():
-    rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 5
-    if not shutil.which("swipl"):
-        sys.exit("swipl is missing: apt-get install swi-prolog-nox")
+    if missing := [package for command, package in PACKAGES.items() if not shutil.which(command)]:
+        sys.exit(f"missing: apt-get install {' '.join(missing)}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    print("| Program | urform | Peak memory | SWI-Prolog | Times as fast |\n|---|---|---|---|---|")
-    ratios = []
-    for name, term, size, count in SEARCHES:
-        ours, swi = measure(
-            [
-                [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term],
-                ["swipl", "-O", "-g", f"run({size})", "-t", "halt", PROGRAMS / f"{name}.pl"],
-            ],
-            rounds,
-        )
-        if ours[2] != str(count):
-            sys.exit(f"{name} counted {ours[2]}, not {count}")
-        ratios.append(swi[0] / ours[0])
-        print(f"| {name} | {ours[0]:.2f} s | {ours[1]:.0f} MB | {swi[0]:.2f} s | {ratios[-1]:.1f} |")
-    print(f"| geometric mean | | | | {statistics.geometric_mean(ratios):.1f} |")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        searches()
+        pairs()
+        singles()
 
 
 if __name__ == "__main__":

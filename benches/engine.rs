@@ -1,7 +1,7 @@
-//! Criterion benchmarks: the programs that `compare.py` times beside Prolog, and drawing.
+//! Criterion benchmarks: the programs that `compare.py` times beside Prolog, drawing, and bag grammars.
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use urform::{Grammar, Picture, Query};
+use urform::{Grammar, Order, Picture, Query};
 
 fn query(file: &str, term: &str) -> Query {
     let grammar = Grammar::load(format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
@@ -34,5 +34,20 @@ fn drawing(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, programs, drawing);
+fn bags(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("bag");
+    group.sample_size(10);
+    let query = query("grammars/letter-e-free.bag", "*top*");
+    group.bench_function("count to 20 steps", |bencher| {
+        bencher.iter(|| query.search().max_steps(20).count().unwrap())
+    });
+    group.bench_function("1,000 samples", |bencher| {
+        bencher.iter(|| {
+            let mut search = query.search().order(Order::Random(1));
+            (0..1000).for_each(|_| assert!(search.next_answer().unwrap().is_some()));
+        })
+    });
+}
+
+criterion_group!(benches, programs, drawing, bags);
 criterion_main!(benches);

@@ -29,8 +29,12 @@ impl<'a> Inspection<'a> {
         let mut clash = None;
         for &(title, text) in terms {
             let name = fold_name(text.trim());
-            let entry = model.instances.iter().chain(&model.queries).find(|entry| entry.name == name);
-            match entry.filter(|_| model.types.lookup(&name, Origin::User).is_none()) {
+            // As in PET, `$` marks an instance, which a type of the same name would hide.
+            let is_meant = |own: &str| {
+                name.strip_prefix('$') == Some(own)
+                    || (name == own && model.types.lookup(own, Origin::User).is_none())
+            };
+            match model.instances.iter().chain(&model.queries).find(|entry| is_meant(&entry.name)) {
                 Some(entry) if entry.contradiction.is_some() => {
                     return Ok(Err(entry.contradiction.clone().unwrap_or(Problem::error(subject))));
                 }
@@ -142,9 +146,13 @@ impl Grammar {
         }
         let mut sources = self.model.sources.clone();
         let (file, source) = sources.add("type", &name, Origin::User);
-        Err(Error::input(
-            vec![types.undefined(&name, Span { file, start: 0, end: source.text.len() as u32 })],
-            &sources,
-        ))
+        let span = Span { file, start: 0, end: source.text.len() as u32 };
+        let problem = match self.model.instances.iter().find(|instance| instance.name == name) {
+            Some(instance) => Problem::error(format!("`{name}` is an instance, and not in the hierarchy"))
+                .at(span)
+                .hint(format!("its type is `{}`", types.name(instance.graph.node(Graph::ROOT).ty))),
+            None => types.undefined(&name, span),
+        };
+        Err(Error::input(vec![problem], &sources))
     }
 }

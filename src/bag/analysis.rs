@@ -223,8 +223,20 @@ fn why_not(grammar: &Grammar, rule: &Rule, reach: &Reach<'_>) -> String {
 /// For a grammar without a picture: every rule but those that can fire again and again.
 pub(super) fn without_runaways<'a>(grammar: &'a Grammar) -> Vec<Use> {
     let reach = Reach::of(grammar);
-    let firing =
-        || grammar.rules.iter().zip(&reach.boxes).filter(|(_, fires)| fires.is_some()).map(|(rule, _)| rule);
+    // A rule that moves a counter towards its own limit, which no rule moves back, runs out.
+    let runs_out = |rule: &Rule| {
+        rule.adjustment.iter().zip(&rule.limits).enumerate().any(|(at, (&amount, limit))| {
+            let is_limited =
+                if amount > 0 { limit.high < Interval::ALL.high } else { limit.low > Interval::ALL.low };
+            let undoes =
+                |other: &Rule| other.adjustment[at].signum() == -amount.signum() || !other.merges.is_empty();
+            amount != 0 && is_limited && !grammar.rules.iter().any(undoes)
+        })
+    };
+    let firing = || {
+        let rules = grammar.rules.iter().zip(&reach.boxes);
+        rules.filter(|(rule, fires)| fires.is_some() && !runs_out(rule)).map(|(rule, _)| rule)
+    };
     let recurs = |rule: &'a Rule| {
         let (mut seen, mut stack): (HashSet<&str>, Vec<_>) = (HashSet::new(), rule.spawns().collect());
         while let Some(label) = stack.pop() {
@@ -241,7 +253,7 @@ pub(super) fn without_runaways<'a>(grammar: &'a Grammar) -> Vec<Use> {
         .iter()
         .zip(&reach.boxes)
         .map(|(rule, fires)| match fires {
-            Some(_) if recurs(rule) => Use::NeverFinishes,
+            Some(_) if !runs_out(rule) && recurs(rule) => Use::NeverFinishes,
             // TDL has no empty range to write such a limit with.
             None if rule.limits.iter().any(|limit| limit.is_empty()) => Use::NeverFires,
             _ => Use::Live,

@@ -57,7 +57,7 @@ fn sizes(grammar: &Grammar) -> Value {
     })
 }
 
-fn to_json(diagnostic: &Diagnostic) -> Value {
+pub fn to_json(diagnostic: &Diagnostic) -> Value {
     let place = |label: &Label| {
         let (line, column) = label.line_and_column();
         json!({ "file": label.file(), "line": line, "column": column, "remark": label.remark() })

@@ -23,8 +23,20 @@ fn extension(file: Option<&Path>) -> Option<&str> {
     file?.extension()?.to_str()
 }
 
+/// Text under a name that promises something else would only be found out later.
+fn refuse_extension(file: Option<&Path>, known: &str) -> Outcome {
+    match extension(file).map(str::to_lowercase).as_deref() {
+        Some(other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "html")) => Err(Failure::usage(
+            format!("this command does not write `.{other}` files"),
+            format!("it writes {known}"),
+        )),
+        _ => Ok(()),
+    }
+}
+
 impl StructureArgs {
     fn write(&self, structure: &Structure) -> Outcome {
+        refuse_extension(self.output.as_deref(), "`.svg`, `.tex`, `.json`, `.tdl` and `.txt`")?;
         let format = match (self.format, extension(self.output.as_deref())) {
             (Some(StructureFormat::Tdl), _) | (None, Some("tdl")) => Format::Tdl,
             (Some(StructureFormat::Json), _) | (None, Some("json")) => Format::Json,
@@ -41,6 +53,7 @@ pub fn show(args: &ShowArgs) -> Outcome {
 }
 
 pub fn hierarchy(args: &HierarchyArgs) -> Outcome {
+    refuse_extension(args.output.as_deref(), "`.svg` and `.dot`")?;
     let limit = if args.all { usize::MAX } else { args.limit };
     let (diagram, file) =
         (args.grammar.load_quietly()?.hierarchy(args.name.as_deref(), limit)?, args.output.as_deref());
@@ -53,8 +66,11 @@ pub fn hierarchy(args: &HierarchyArgs) -> Outcome {
 pub fn unify(args: &UnifyArgs) -> Outcome {
     let grammar = args.grammar.load_quietly()?;
     let refuted = |reason: Diagnostic| {
-        terminal::diagnostics(&[reason]);
-        Failure::Quiet(NO_ANSWER)
+        terminal::diagnostics(std::slice::from_ref(&reason));
+        let is_json = matches!(args.structure.format, Some(StructureFormat::Json)) && !args.subsumes;
+        let written =
+            if is_json { writeln!(io::stdout(), "{:#}", super::check::to_json(&reason)) } else { Ok(()) };
+        written.map_or_else(Failure::from, |()| Failure::Quiet(NO_ANSWER))
     };
     if !args.subsumes {
         return args.structure.write(&grammar.unify(&args.first, &args.second)?.map_err(refuted)?);

@@ -14,6 +14,9 @@ const BRACKET: f64 = 7.0;
 /// A list that would be wider has its items below each other.
 const WIDEST_ROW: f64 = 620.0;
 
+/// A taller value has its feature at the top, where a reader meets it first.
+const TALL: f64 = 400.0;
+
 const TYPE: Type = Type { font: Font::Serif, size: 13.0, attributes: r#" font-style="italic""# };
 const VALUE: Type = Type { font: Font::Serif, size: 13.0, attributes: "" };
 const FEATURE: Type = Type { font: Font::Serif, size: 11.5, attributes: "" };
@@ -80,7 +83,7 @@ impl Block {
                 sheet.text(&tag.to_string(), x + 3.0, middle, TAG);
             }
             Kind::Row(blocks) => blocks.iter().for_each(|block| {
-                block.draw(sheet, x, middle - block.height / 2.0);
+                block.draw(sheet, x, if self.height > TALL { y } else { middle - block.height / 2.0 });
                 x += block.width + GAP;
             }),
             Kind::Column(blocks) => blocks.iter().for_each(|block| {

@@ -20,6 +20,8 @@ pub(super) struct Context<'a> {
     pub sources: &'a Sources,
     /// The graphs of the aliases built so far.
     pub aliases: &'a [Option<Graph>],
+    /// Those that a term may name. Only terms from outside the grammar have any.
+    pub instances: &'a [super::model::Entry],
     pub names: &'a mut FeatureNames,
     pub problems: &'a mut Vec<Problem>,
 }
@@ -114,7 +116,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn name(&mut self, node: NodeId, name: &str, span: Span) {
-        let Context { types, sources, aliases, .. } = *self.context;
+        let Context { types, sources, aliases, instances, .. } = *self.context;
         match types.lookup(name, sources.origin(span)) {
             Some(Meaning::Type(ty)) => self.narrow(node, ty, span),
             Some(Meaning::Alias(alias)) => {
@@ -125,7 +127,14 @@ impl<'a> Builder<'a, '_> {
             }
             None => match Number::parse(name) {
                 Some(number) => self.number(node, number, span),
-                None => self.context.problems.push(types.undefined(name, span)),
+                None => {
+                    if let Some(instance) = instances.iter().find(|instance| instance.name == name) {
+                        let outcome = self.graph.apply(types, node, &instance.graph);
+                        return self.note(outcome);
+                    }
+                    let others: Vec<_> = instances.iter().map(|instance| instance.name.as_str()).collect();
+                    self.context.problems.push(types.undefined_among(name, span, &others));
+                }
             },
         }
     }

@@ -6,6 +6,9 @@ use super::model::Model;
 use crate::diagnostic::{Problem, nearest};
 use crate::syntax::Origin;
 
+/// A feature that more definitions use is taken to be meant.
+const MAX_COPIES: usize = 4;
+
 pub(super) fn lint(model: &Model, problems: &mut Vec<Problem>) {
     let entries = model.queries.iter().chain(&model.instances).map(|entry| &entry.graph);
     let graphs: Vec<&Graph> = model.constraints.iter().chain(entries).collect();
@@ -24,16 +27,17 @@ fn misspelt_features(model: &Model, graphs: &[&Graph], problems: &mut Vec<Proble
         used.dedup();
         used.into_iter().for_each(|name| users[name.index()] += 1);
     }
-    for name in names.all().filter(|name| users[name.index()] == 1) {
-        let &[ty] = features.introducers(name) else { continue };
+    // Short names, such as LAST and LIST, are too often near by chance to be doubted twice.
+    let copies = |name| if names.text(name).chars().count() > 4 { MAX_COPIES } else { 1 };
+    let rare = names.all().filter(|&name| users[name.index()] <= copies(name));
+    for (name, &ty) in rare.flat_map(|name| features.introducers(name).iter().map(move |ty| (name, ty))) {
         let (text, own) = (names.text(name), model.constraints[ty.index()].node(Graph::ROOT));
         let is_rival = |&other: &FeatureName| {
             let could_inherit = |&owner: &_| {
                 types.subsumes(owner, ty)
-                    || types
-                        .parents(ty)
-                        .iter()
-                        .any(|&parent| parent.index() > 0 && types.subsumes(parent, owner))
+                    || types.parents(ty).iter().any(|&parent| {
+                        parent.index() > 0 && types.subsumes(parent, owner) && !types.subsumes(ty, owner)
+                    })
             };
             own.edges.iter().all(|edge| edge.name != other)
                 && features.introducers(other).iter().any(could_inherit)
@@ -44,9 +48,7 @@ fn misspelt_features(model: &Model, graphs: &[&Graph], problems: &mut Vec<Proble
         let meant = nearest(text, rivals.map(|other| names.text(other)))
             .filter(|_| types.declared(ty).origin == Origin::User);
         if let Some((meant, edge)) = meant.zip(own.edges.iter().find(|edge| edge.name == name)) {
-            let problem =
-                Problem::warning(format!("`{text}` becomes a new feature here, and is used nowhere else"))
-                    .at(edge.span);
+            let problem = Problem::warning(format!("`{text}` becomes a new feature here")).at(edge.span);
             problems.push(problem.hint(format!("did you mean `{meant}`?")));
         }
     }

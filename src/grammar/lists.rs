@@ -36,7 +36,7 @@ pub(super) fn stand_ins(types: &[Defined<'_>], statements: &[&Statement]) -> Vec
     found.extend(diff_list.map(|at| ("diff-list", at)));
     for statement in statements {
         if let Statement::StandIn { built_in, name } = statement
-            && let Some(at) = own.named(&[name])
+            && let Some(at) = own.named(&[&name.text])
         {
             found.retain(|(other, _)| other != built_in);
             found.push((built_in, at));

@@ -51,9 +51,24 @@ impl Model {
             gathered(|statement| if let Statement::Query(it) = statement { Some(it) } else { None });
         let (types, bodies) = Types::new(defined, statements, problems)?;
 
+        for statement in statements {
+            if let Statement::StandIn { name, .. } = statement
+                && types.lookup(&name.text, Origin::User).is_none()
+            {
+                problems.push(types.undefined(&name.text, name.span).into_warning());
+            }
+        }
+
         let mut names = FeatureNames::new();
         let aliases = build_aliases(&bodies.aliases, &types, sources, &mut names, problems);
-        let mut context = Context { types: &types, sources, aliases: &aliases, names: &mut names, problems };
+        let mut context = Context {
+            types: &types,
+            sources,
+            aliases: &aliases,
+            instances: &[],
+            names: &mut names,
+            problems,
+        };
         let mut constraints = vec![Graph::new(TypeId::TOP, Span::default())];
         let mut clashes = vec![None];
         for (at, defined) in bodies.types.iter().enumerate() {
@@ -239,8 +254,14 @@ impl Model {
         problems: &mut Vec<Problem>,
     ) -> Option<Problem> {
         let mut names = self.names.clone();
-        let mut context =
-            Context { types: &self.types, sources, aliases: &self.aliases, names: &mut names, problems };
+        let mut context = Context {
+            types: &self.types,
+            sources,
+            aliases: &self.aliases,
+            instances: &self.instances,
+            names: &mut names,
+            problems,
+        };
         let outcomes: Vec<_> = terms.iter().map(|term| add_term(&mut context, graph, term)).collect();
         let clash = outcomes
             .into_iter()
@@ -305,7 +326,7 @@ fn build_aliases(
             continue;
         }
         let (mut graph, clash) = build(
-            &mut Context { types, sources, aliases: &aliases, names, problems },
+            &mut Context { types, sources, aliases: &aliases, instances: &[], names, problems },
             &defined[at],
             TypeId::TOP,
         );

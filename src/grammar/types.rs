@@ -55,19 +55,23 @@ impl Scopes {
         if from == Origin::User { &self.user } else { &self.library }.get(name).copied()
     }
 
-    fn undefined(&self, name: &str, span: Span) -> Problem {
+    fn undefined(&self, name: &str, span: Span, others: &[&str]) -> Problem {
         let problem = Problem::error(format!("undefined type `{name}`")).missing(name).at(span);
         if let Some(library) = crate::library::that_defines(name) {
             return problem.hint(format!("the standard library has it: add `:include \"{library}\".`"));
         }
         let advice = if name.starts_with(['−', '–']) {
             "a negative number starts with a plain `-`".to_owned()
+        } else if let Some(wide) = name.chars().find(|c| ('！'..='～').contains(c) && !c.is_alphanumeric())
+        {
+            return problem
+                .hint(format!("the full-width `{wide}` counts as part of the name: type the plain sign"));
         } else if name.parse::<f64>().is_ok_and(f64::is_finite) {
             "numbers are written `3`, `-90`, `1/3` or `0.5`".to_owned()
         } else {
             format!("define it, as in `{name} := *top*.`")
         };
-        problem.suggest(name, self.user.keys().map(String::as_str), advice)
+        problem.suggest(name, self.user.keys().map(String::as_str).chain(others.iter().copied()), advice)
     }
 }
 
@@ -184,7 +188,12 @@ impl Types {
     }
 
     pub fn undefined(&self, name: &str, span: Span) -> Problem {
-        self.scopes.undefined(name, span)
+        self.undefined_among(name, span, &[])
+    }
+
+    /// As `undefined`, where other names than types' would do too.
+    pub fn undefined_among(&self, name: &str, span: Span, others: &[&str]) -> Problem {
+        self.scopes.undefined(name, span, others)
     }
 
     /// A type that is not an added one.

@@ -56,7 +56,7 @@ pub(crate) enum Statement {
     /// From a configuration: the grammar's own type for `list`, `cons`, `null` or `diff-list`.
     StandIn {
         built_in: &'static str,
-        name: String,
+        name: Name,
     },
     /// A letter set or wild card, as written.
     LetterSet(String),

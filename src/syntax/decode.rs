@@ -10,6 +10,8 @@ pub(crate) struct Decoded {
     pub guessed: bool,
     /// Some bytes were no text in the encoding, and stand as U+FFFD.
     pub damaged: bool,
+    /// The encoding of a `coding:` comment that was not followed, though the bytes are other text in it.
+    pub overruled: Option<&'static Encoding>,
 }
 
 /// Finds an encoding by its WHATWG label or by the name that Emacs gives it.
@@ -36,7 +38,16 @@ pub(crate) fn decode(bytes: &[u8], chosen: Option<&'static Encoding>) -> Decoded
         detector.guess(None, Utf8Detection::Deny)
     });
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
-    Decoded { text: text.into_owned(), encoding, guessed: marked.is_none(), damaged }
+    // Any bytes are text in a single-byte encoding, so there they are no evidence.
+    let is_rival = |other: &&'static Encoding| {
+        !other.is_single_byte()
+            && other
+                .decode_without_bom_handling_and_without_replacement(bytes)
+                .is_some_and(|other| other != text)
+    };
+    let is_unmarked = encoding == UTF_8 && chosen.is_none() && Encoding::for_bom(bytes).is_none();
+    let overruled = declared(bytes).filter(|_| is_unmarked && !bytes.is_ascii()).filter(is_rival);
+    Decoded { text: text.into_owned(), encoding, guessed: marked.is_none(), damaged, overruled }
 }
 
 /// Grammars are mostly ASCII, so in UTF-16 every other byte is mostly zero.

@@ -147,24 +147,33 @@ fn delimited_length(text: &str, open: usize, close: &str) -> Option<usize> {
 }
 
 /// `%(letter-set (!v aeiou))`, or `%suffix (* s) (!s !ses)` with all its patterns.
-fn morphology(text: &str) -> Option<(Kind, usize)> {
+fn morphology(text: &str) -> Result<(Kind, usize), Stray> {
     let next_open = |from: usize| {
         let rest = text[from..].trim_start();
         rest.starts_with('(').then(|| text.len() - rest.len())
     };
-    if next_open(1).is_some() {
-        let inner = delimited_length(text, 1, ")")?;
-        return Some((Kind::LetterSet, delimited_length(text, inner, ")")?));
+    let unclosed =
+        |length| Stray(length, "missing `)`".into(), "close the bracket, and write one inside it as `\\)`");
+    // A bracket that was left open must not swallow the next definition or letter set.
+    let closed = |from: usize| {
+        let end = delimited_length(text, from, ")")?;
+        let later = text[from..end].split_once('\n').map_or("", |(_, later)| later);
+        (!later.contains(":=") && !later.contains("%(")).then_some(end)
+    };
+    if let Some(open) = next_open(1) {
+        return Ok((Kind::LetterSet, closed(1).and_then(closed).ok_or_else(|| unclosed(open + 1))?));
     }
-    let (_, keyword) = name(&text[1..]).ok()?;
-    if !["prefix", "suffix"].iter().any(|known| keyword.eq_ignore_ascii_case(known)) {
-        return None;
-    }
+    let is_affix =
+        |keyword: &&str| ["prefix", "suffix"].iter().any(|known| keyword.eq_ignore_ascii_case(known));
+    let Some(keyword) = name(&text[1..]).ok().map(|(_, keyword)| keyword).filter(is_affix) else {
+        let hint = "`%` starts `%prefix`, `%suffix` or a letter set; comments start with `;`, and a remainder is `mod`";
+        return Err(Stray(1, "unexpected `%`".into(), hint));
+    };
     let mut length = 1 + keyword.len();
     while let Some(open) = next_open(length) {
-        length = delimited_length(text, open, ")")?;
+        length = closed(open).ok_or_else(|| unclosed(open + 1))?;
     }
-    Some((Kind::Affix, length))
+    Ok((Kind::Affix, length))
 }
 
 /// Text that is no token: its length, what is wrong, and a hint.
@@ -176,18 +185,38 @@ fn token(text: &str, first: char, after_round: bool, after_space: bool) -> Resul
         delimited_length(text, open, close).map(|length| (kind, length)).ok_or_else(stray)
     };
     match first {
-        '"' if text.starts_with("\"\"\"") => enclosed(Kind::Docstring, 3, "\"\"\"", "docstring", "close it with `\"\"\"`"),
-        '"' => enclosed(Kind::String, 1, "\"", "string", "close it with `\"`, and write a quote inside it as `\\\"`"),
-        '^' => enclosed(Kind::Regex, 1, "$", "regular expression", "close it with `$`; a power is written `pow(#x, 2)`"),
-        '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) && after_space && !text[1..].trim_start_matches(is_name_char).trim_start().starts_with(':') => {
+        '"' if text.starts_with("\"\"\"") => {
+            enclosed(Kind::Docstring, 3, "\"\"\"", "docstring", "close it with `\"\"\"`")
+        }
+        '"' => enclosed(
+            Kind::String,
+            1,
+            "\"",
+            "string",
+            "close it with `\"`, and write a quote inside it as `\\\"`",
+        ),
+        '^' => enclosed(
+            Kind::Regex,
+            1,
+            "$",
+            "regular expression",
+            "close it with `$`; a power is written `pow(#x, 2)`",
+        ),
+        '.' if text[1..].starts_with(|c: char| c.is_ascii_digit())
+            && after_space
+            && !text[1..].trim_start_matches(is_name_char).trim_start().starts_with(':') =>
+        {
             Err(Stray(1, "a number cannot start with a point".into(), "write `0.5`"))
         }
-        '=' if after_round => Err(Stray(1, "unexpected `=`".into(), "a node equals an expression that stands alone: `(#x + 1)`")),
-        _ if fractional_range(text).is_ok() => Err(Stray(1, "a range's bounds are integers".into(), "compare instead: `(>= 0.5) & (<= 2)`")),
-        '%' => morphology(text).ok_or_else(|| {
-            let hint = "`%` starts `%prefix`, `%suffix` or a letter set; comments start with `;`, and a remainder is `mod`";
-            Stray(1, "unexpected `%`".into(), hint)
-        }),
+        '=' if after_round => Err(Stray(
+            1,
+            "unexpected `=`".into(),
+            "a node equals an expression that stands alone: `(#x + 1)`",
+        )),
+        _ if fractional_range(text).is_ok() => {
+            Err(Stray(1, "a range's bounds are integers".into(), "compare instead: `(>= 0.5) & (<= 2)`"))
+        }
+        '%' => morphology(text),
         _ => {
             let compared = if after_round { comparison(text).ok() } else { None };
             let found = compared.or_else(|| alt((word, punctuation)).parse(text).ok());

@@ -83,7 +83,7 @@ impl Loader {
 
     fn bytes(&mut self, path: &Path, bytes: &[u8]) {
         let decoded = decode(bytes, self.encoding);
-        if decoded.guessed || decoded.damaged {
+        if decoded.guessed || decoded.damaged || decoded.overruled.is_some() {
             let name = decoded.encoding.name();
             let (file, source) = self.sources.add(&path.display().to_string(), &decoded.text, Origin::User);
             let odd = |&(_, c): &(usize, char)| if decoded.damaged { c == '\u{fffd}' } else { !c.is_ascii() };
@@ -92,10 +92,19 @@ impl Loader {
                 Span { file, start: at as u32, end: (at + c.len_utf8()).min(source.text.len()) as u32 };
             let problem = if decoded.damaged {
                 Problem::error(format!("these bytes are not text in the encoding {name}"))
+            } else if let Some(declared) = decoded.overruled {
+                Problem::warning(format!(
+                    "the file was read as UTF-8, though its `coding:` comment says {}",
+                    declared.name()
+                ))
             } else {
                 Problem::warning(format!("the file is not UTF-8, and was read as {name}"))
             };
-            let hint = "save it as UTF-8, or name its encoding with `--encoding` or a `coding:` comment on the first line";
+            let hint = if decoded.overruled.is_some() {
+                "correct the comment, or settle it with `--encoding`"
+            } else {
+                "save it as UTF-8, or name its encoding with `--encoding` or a `coding:` comment on the first line"
+            };
             self.problems.push(problem.at(span).hint(hint));
         }
         self.lacks_file |= decoded.damaged;
@@ -170,9 +179,10 @@ impl Loader {
             let built_in = ["list", "cons", "null", "diff-list"]
                 .into_iter()
                 .find(|name| setting.key.strip_suffix("-type") == Some(name));
-            self.statements.extend(
-                built_in.map(|built_in| Statement::StandIn { built_in, name: fold_name(setting.value) }),
-            );
+            self.statements.extend(built_in.map(|built_in| Statement::StandIn {
+                built_in,
+                name: super::ast::Name { text: fold_name(setting.value), span },
+            }));
         }
         self.in_config = false;
         config.rest

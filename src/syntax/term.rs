@@ -25,6 +25,8 @@ impl Parser<'_> {
             let hint = "a value is a type, a number, a string, a `#tag`, `[ ... ]`, `< ... >` or `( ... )`";
             return if self.at_statement() {
                 self.missing("value", hint)
+            } else if self.peek().kind == Kind::Slash {
+                self.unexpected("a value", "the LKB's default values are not supported: leave out the `/`")
             } else {
                 self.unexpected("a value", hint)
             };
@@ -66,6 +68,12 @@ impl Parser<'_> {
                 value.extend(self.conjunction()?);
             }
             pairs.push((path, value));
+            if self.peek().kind == Kind::Dot
+                && self.ahead(1).kind == Kind::Name
+                && starts_term(self.ahead(2).kind)
+            {
+                return self.unexpected("`,` or `]`", "features are separated by commas, not dots");
+            }
             more = self.eat(Kind::Comma).is_some() || (self.at_term() && !self.at_statement());
         }
         self.close(open, Kind::CloseBracket, "]")?;

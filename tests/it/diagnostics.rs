@@ -258,3 +258,16 @@ fn drawings() {
     reports(&drawn("§circle & [ RADIUS (pow(10, 400)) ]"), "RADIUS", "limit");
     reports(":query q := a. §a := *top*.", "draws nothing", "urform:draw");
 }
+
+#[test]
+fn slips_of_delph_in_authors() {
+    let rules =
+        "s := *top*.\n:begin :instance.\ne := §%suffix (* s s.\nf := %suffix (* s) s.\n:end :instance.";
+    reports(rules, "missing `)`", "close the bracket");
+    reports("§%(letter-set (!a abc)\n%(letter-set (!b de))\ns := *top*.", "missing `)`", "close the bracket");
+    reports("a := *top* & [ F a§. G a ].", "expected `,`", "not dots");
+    reports("a := *top* & [ F §/a ].", "expected a value", "default values");
+    reports("a := *top*. b := §a，a.", "undefined type", "full-width `，`");
+    let copied = "s := *top* & [ SYNSEM s ]. a := s & [ §SYSNEM s ]. b := s & [ §SYSNEM s ].";
+    reports_in("test.tdl", copied, &[("`SYSNEM`", "`SYNSEM`"); 2]);
+}

@@ -114,3 +114,11 @@ fn trace_and_stats_leave_the_answers_alone() {
         );
     }
 }
+
+#[test]
+fn a_rule_that_runs_out_is_followed_to_its_end() {
+    let grammar = parse_bag("bag n = 0\nS -> d S(1,0) if n < 3 do n += 1 | d if n = 5");
+    let mut search = grammar.query().build().unwrap().search();
+    assert_eq!(search.count().unwrap(), 0);
+    assert!(search.explain()[0].message().contains("after 3 steps"));
+}

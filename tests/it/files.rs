@@ -206,3 +206,15 @@ fn mangled_grammars_never_panic() {
     }
     assert!(refused > cases / 2 && refused < cases, "{refused} were refused");
 }
+
+#[test]
+fn settings_that_do_not_fit_the_files_are_named() {
+    let scratch = Scratch::new();
+    // In EUC-JP this name is also valid UTF-8.
+    scratch.write("g.tdl", encoding_rs::EUC_JP.encode("; coding: euc-jp\n猫 := *top*.").0);
+    scratch.fails("check g.tdl", 0, &["read as UTF-8", "EUC-JP"]);
+    assert_eq!(scratch.ok("show g.tdl 猫 --encoding euc-jp"), "猫\n");
+    scratch.write("top.tdl", "*list* := *top*.");
+    scratch.write("config.tdl", "grammar-top := \"top.tdl\".\nlist-type := *lst*.");
+    scratch.fails("check config.tdl", 0, &["config.tdl:2:14", "did you mean `*list*`?"]);
+}

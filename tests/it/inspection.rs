@@ -166,3 +166,28 @@ fn a_hierarchy_shows_the_nearest_types_and_counts_the_others() {
     assert!(boxes.len() == 505 && boxes.iter().all(|a| boxes.iter().filter(|b| overlap(a, b)).count() == 1));
     scratch.fails("hierarchy g.tdl mdi", 2, &["did you mean `mid`?"]);
 }
+
+#[test]
+fn terms_may_name_instances() {
+    let grammar =
+        parse(&format!("{GRAMMAR} :begin :instance. sign := sign & [ AGR.NUM pl ]. :end :instance."));
+    let phrase = grammar.unify("phrase", "[ ARGS.FIRST dog ]").unwrap().unwrap().to_string();
+    assert!(phrase.starts_with("phrase & [ AGR #1 & agr & [ NUM sg ]"), "{phrase}");
+    let number = |name| grammar.expand(name, Some("AGR.NUM")).unwrap().to_string();
+    assert_eq!([number("sign"), number("$sign")], ["num", "pl"]);
+    assert!(grammar.expand("dgo", None).unwrap_err().to_string().contains("did you mean `dog`?"));
+    assert!(grammar.hierarchy(Some("dog"), 9).err().unwrap().to_string().contains("its type is `sign`"));
+}
+
+#[test]
+fn outputs_are_what_their_names_say() {
+    let scratch = Scratch::new();
+    scratch.write("g.tdl", GRAMMAR);
+    scratch.fails("show g.tdl sign -o sign.png", 2, &["does not write `.png`"]);
+    scratch.fails("hierarchy g.tdl -o all.pdf", 2, &["does not write `.pdf`"]);
+    let clash = scratch.fails("unify g.tdl sg pl --format json", 1, &["clash"]).stdout;
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&clash).unwrap()["labels"].as_array().unwrap().len(),
+        2
+    );
+}

@@ -88,7 +88,10 @@ pub(crate) fn dead_ends(program: &Program, max_steps: u64, mut report: impl FnMu
     };
     // Whether the search can go on.
     let advance = |explorer: &mut Explorer, until: u64| match explorer.run(program, until) {
-        Event::Cut(_) => Some(explorer.reject()),
+        Event::Cut(_) => {
+            explorer.reject();
+            Some(())
+        }
         Event::Answer | Event::Paused => Some(()),
         Event::Exhausted | Event::Fault => None,
     };
