@@ -146,3 +146,10 @@ fn an_unseeded_run_prints_its_seed_and_each_svg_says_how_to_make_it() {
     assert_eq!(scratch.read("0004.svg"), picture);
     scratch.fails("solve g.bag --order size --seed 1", 2, &["seed"]);
 }
+
+#[test]
+fn weights_that_run_away_still_give_large_samples() {
+    let grammar = crate::support::parse_bag("S -> S(1,0) S(0,1) S(-1,0) d weight 10 | d");
+    let pictures = listed(search(&grammar).order(Order::Random(1)).min_steps(30), 1, Format::Cells);
+    assert!(pictures.len() == 1 && pictures.iter().all(|cells| cells.matches('@').count() >= 5));
+}

@@ -20,6 +20,7 @@ const LONGEST: u64 = 256;
 pub(super) const LEAST_MOVES: u64 = 2048;
 const LEAST_WASTE: u64 = 64;
 const MAX_HEAT: f64 = 8.0;
+const RUNAWAY_ROUNDS: u32 = 2;
 const REMEMBERED: usize = 32;
 
 /// How an attempt ended.
@@ -89,7 +90,9 @@ impl Round {
     /// Moves on to the next round, and returns the moves that this one took.
     pub fn next(&mut self, tally: &mut Tally) -> u64 {
         let Tally { new, stale, moves } = std::mem::take(tally);
-        if stale > 3 * new.len() {
+        // Weights under which derivations run away for ever need tilting as much as those that repeat.
+        let runs_away = new.is_empty() && self.barren >= RUNAWAY_ROUNDS;
+        if stale > 3 * new.len() || runs_away {
             self.heat = (self.heat + 0.5).min(MAX_HEAT);
         } else if stale < 2 * new.len() {
             self.heat = (self.heat - 0.5).max(0.0);
