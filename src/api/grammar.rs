@@ -73,7 +73,7 @@ impl Grammar {
         loader.drop_sequels(&mut problems);
         let Loader { sources, statements, .. } = loader;
         let Some(model) = model else { return Err(Error::input(problems, &sources)) };
-        let statements = model.types.lookup("derivation", Origin::Library).map(|_| Arc::new(statements));
+        let statements = model.is_bag_grammar().then(|| Arc::new(statements));
         let warnings = locate_all(problems, &sources).into();
         Ok(Self { model: Arc::new(model), name: path.display().to_string().into(), warnings, statements })
     }

@@ -35,10 +35,12 @@ impl<'a> Inspection<'a> {
                     || (name == own && model.types.lookup(own, Origin::User).is_none())
             };
             match model.instances.iter().chain(&model.queries).find(|entry| is_meant(&entry.name)) {
-                Some(entry) if entry.contradiction.is_some() => {
-                    return Ok(Err(entry.contradiction.clone().unwrap_or(Problem::error(subject))));
+                Some(entry) => {
+                    if let Some(contradiction) = &entry.contradiction {
+                        return Ok(Err(contradiction.clone()));
+                    }
+                    clash = clash.or(graph.apply(&model.types, Graph::ROOT, &entry.graph).err());
                 }
-                Some(entry) => clash = clash.or(graph.apply(&model.types, Graph::ROOT, &entry.graph).err()),
                 None => parsed.push(
                     parse_term(title, text, &mut self.sources)
                         .map_err(|problems| Error::input(problems, &self.sources))?,

@@ -233,16 +233,22 @@ pub(super) fn without_runaways<'a>(grammar: &'a Grammar) -> Vec<Use> {
             amount != 0 && is_limited && !grammar.rules.iter().any(undoes)
         })
     };
-    let firing = || {
-        let rules = grammar.rules.iter().zip(&reach.boxes);
-        rules.filter(|(rule, fires)| fires.is_some() && !runs_out(rule)).map(|(rule, _)| rule)
-    };
+    let endless: Vec<_> = grammar
+        .rules
+        .iter()
+        .zip(&reach.boxes)
+        .filter(|(rule, fires)| fires.is_some() && !runs_out(rule))
+        .map(|(rule, _)| rule)
+        .collect();
     let recurs = |rule: &'a Rule| {
         let (mut seen, mut stack): (HashSet<&str>, Vec<_>) = (HashSet::new(), rule.spawns().collect());
         while let Some(label) = stack.pop() {
             if seen.insert(&label.text) {
                 stack.extend(
-                    firing().filter(|other| other.variable.text == label.text).flat_map(Rule::spawns),
+                    endless
+                        .iter()
+                        .filter(|other| other.variable.text == label.text)
+                        .flat_map(|other| other.spawns()),
                 );
             }
         }

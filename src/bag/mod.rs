@@ -49,9 +49,9 @@ pub(crate) fn lower(file: u32, text: &str, is_whole: bool, problems: &mut Vec<Pr
             .filter(|(_, used)| **used == Use::Live)
             .map(|(rule, _)| rule)
             .collect();
-        // Where the start leads nowhere, all rules stay, so that the search can show where it ends.
+        // Where the start leads nowhere, dead rules stay too, so that the search can show where it ends.
         let is_hopeless = live.iter().all(|rule| rule.variable.text != grammar.start.label.text);
-        let uses = if is_hopeless { analysis::without_runaways(&grammar) } else { uses.clone() };
+        let uses = if is_hopeless { analysis::without_runaways(&grammar) } else { uses };
         lower::write(
             &grammar,
             &uses,

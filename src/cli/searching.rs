@@ -91,9 +91,9 @@ impl<'a> Searching<'a> {
     /// Prints which types the work went to, if that was asked for.
     pub fn report_work(&self, search: &Search) {
         const SHOWN: usize = 20;
-        let work = search.work();
-        let all: u64 = work.iter().map(|work| work.tried).sum();
         if self.args.stats {
+            let work = search.work();
+            let all: u64 = work.iter().map(|work| work.tried).sum();
             terminal::say(&format!("{:>13} {:>13} {:>6}  type", "tried", "failed", "share"));
             for Work { type_name, tried, failed, .. } in work.iter().take(SHOWN) {
                 let [tries, failures] = [tried, failed].map(|count| HumanCount(*count).to_string());

@@ -110,7 +110,7 @@ impl Block {
 fn read(events: &mut dyn Events<'_>, depth: usize) -> Option<Block> {
     Some(match events.next(depth >= MAX_DEPTH)? {
         Event::Reference(tag) => Block::new(Kind::Tag(tag)),
-        Event::Plain(Some(tag), plain) if plain.to_tdl(true) == "*top*" => Block::new(Kind::Tag(tag)),
+        Event::Plain(Some(tag), plain) if plain.is_top() => Block::new(Kind::Tag(tag)),
         Event::Plain(tag, plain) => match plain.content {
             Content::EmptyList => Block::new(Kind::Bracketed(Box::new(Block::text("", VALUE)), false)),
             Content::Folded => Block::text(format!("{} …", plain.type_name), TYPE),

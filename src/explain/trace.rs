@@ -8,10 +8,10 @@ const MAX_INDENT: usize = 30;
 
 pub(crate) fn trace_line(program: &Program, trial: &Trial<'_>) -> Option<String> {
     let subject = Subject::new(program, trial.walker, trial.node);
-    let is_bag_grammar = program.model.types.lookup("derivation", crate::syntax::Origin::Library).is_some();
+
     let is_quiet = match &trial.failure {
         Some(failure) => subject.is_beside_the_point(failure),
-        None => !trial.is_choice || (is_bag_grammar && !subject.is("rule")),
+        None => !trial.is_choice || (program.model.is_bag_grammar() && !subject.is("rule")),
     };
     if is_quiet {
         return None;

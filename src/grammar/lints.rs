@@ -30,7 +30,8 @@ fn misspelt_features(model: &Model, graphs: &[&Graph], problems: &mut Vec<Proble
     // Short names, such as LAST and LIST, are too often near by chance to be doubted twice.
     let copies = |name| if names.text(name).chars().count() > 4 { MAX_COPIES } else { 1 };
     let rare = names.all().filter(|&name| users[name.index()] <= copies(name));
-    for (name, &ty) in rare.flat_map(|name| features.introducers(name).iter().map(move |ty| (name, ty))) {
+    let introduced = rare.flat_map(|name| features.introducers(name).iter().map(move |&ty| (name, ty)));
+    for (name, ty) in introduced.filter(|&(_, ty)| types.declared(ty).origin == Origin::User) {
         let (text, own) = (names.text(name), model.constraints[ty.index()].node(Graph::ROOT));
         let is_rival = |&other: &FeatureName| {
             let could_inherit = |&owner: &_| {
@@ -45,8 +46,7 @@ fn misspelt_features(model: &Model, graphs: &[&Graph], problems: &mut Vec<Proble
         };
         let rivals =
             names.all().filter(|other| text.len().abs_diff(names.text(*other).len()) < 8).filter(is_rival);
-        let meant = nearest(text, rivals.map(|other| names.text(other)))
-            .filter(|_| types.declared(ty).origin == Origin::User);
+        let meant = nearest(text, rivals.map(|other| names.text(other)));
         if let Some((meant, edge)) = meant.zip(own.edges.iter().find(|edge| edge.name == name)) {
             let problem = Problem::warning(format!("`{text}` becomes a new feature here")).at(edge.span);
             problems.push(problem.hint(format!("did you mean `{meant}`?")));

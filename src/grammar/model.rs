@@ -273,6 +273,11 @@ impl Model {
         problem
     }
 
+    /// Whether the grammar includes the bag library.
+    pub fn is_bag_grammar(&self) -> bool {
+        self.types.lookup("derivation", Origin::Library).is_some()
+    }
+
     /// The number of types that the user defined.
     pub fn own_types(&self) -> usize {
         let declared =

@@ -35,7 +35,7 @@ pub(super) fn write(events: &mut dyn Events<'_>, out: &mut dyn Write) -> io::Res
     out.write_all(b"\\avm{")?;
     while let Some(event) = events.next(depth >= MAX_DEPTH) {
         match event {
-            Event::Plain(Some(tag), plain) if plain.to_tdl(true) == "*top*" => write!(out, "\\tag{{{tag}}}")?,
+            Event::Plain(Some(tag), plain) if plain.is_top() => write!(out, "\\tag{{{tag}}}")?,
             Event::Plain(tag, plain) => {
                 tagged(out, tag)?;
                 match plain.content {

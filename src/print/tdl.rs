@@ -10,6 +10,13 @@ use crate::grammar::quoted;
 const MAX_INDENT: usize = 24;
 
 impl Plain<'_> {
+    /// Whether nothing is known of the node, so that its tag alone will do.
+    pub fn is_top(&self) -> bool {
+        matches!(self.content, Content::Nothing | Content::Folded)
+            && self.tests.is_empty()
+            && self.type_name == "*top*"
+    }
+
     /// On `one_line`, a line break in a string prints as `\n`.
     pub fn to_tdl(&self, one_line: bool) -> Cow<'_, str> {
         let own: Cow<'_, str> = match &self.content {
@@ -43,7 +50,7 @@ pub(super) fn write(events: &mut dyn Events<'_>, one_line: bool, out: &mut dyn W
     let mut depth = 0;
     while let Some(event) = events.next(false) {
         match event {
-            Event::Plain(Some(tag), plain) if plain.to_tdl(true) == "*top*" => write!(out, "#{tag}")?,
+            Event::Plain(Some(tag), plain) if plain.is_top() => write!(out, "#{tag}")?,
             Event::Plain(tag, plain) => {
                 tagged(out, tag).and_then(|()| out.write_all(plain.to_tdl(one_line).as_bytes()))?
             }
