@@ -40,6 +40,12 @@ pub struct Label {
 }
 
 impl Label {
+    /// A place as a person wrote it, unless the span stands for none, as that of `*top*` does.
+    pub(crate) fn new(span: Span, remark: String, sources: &Sources) -> Option<Self> {
+        let written = (span != Span::default()).then(|| sources.written(span))?;
+        Some(Self { file: sources.file(written).clone(), range: written.range(), remark })
+    }
+
     /// The file's name as it was given or included.
     pub fn file(&self) -> &str {
         &self.file.name
@@ -48,6 +54,11 @@ impl Label {
     /// Where the place starts. Both count from 1, and columns count characters.
     pub fn line_and_column(&self) -> (usize, usize) {
         self.file.line_and_column(self.range.start)
+    }
+
+    /// The text at the place, with `\n` for line ends. It is empty where something is missing.
+    pub fn text(&self) -> &str {
+        &self.file.text[self.range.clone()]
     }
 
     /// What is said about this place, which may be nothing.
@@ -139,6 +150,8 @@ pub enum ErrorKind {
     Memory,
     /// The time budget ran out.
     Time,
+    /// The search was [cancelled](crate::Search::cancel_on).
+    Cancelled,
 }
 
 impl Error {
@@ -230,14 +243,8 @@ impl Problem {
     }
 
     pub fn locate(self, sources: &Sources) -> Diagnostic {
-        let label = |(span, remark): (Span, String)| Label {
-            file: sources.file(span).clone(),
-            range: span.range(),
-            remark,
-        };
-        // The top has no definition, and so no place.
-        let placed = self.labels.into_iter().filter(|(span, _)| *span != Span::default());
-        let labels = placed.map(|(span, remark)| label((sources.written(span), remark))).collect();
+        let labels =
+            self.labels.into_iter().filter_map(|(span, remark)| Label::new(span, remark, sources)).collect();
         Diagnostic { severity: self.severity, message: self.message, labels, hints: self.hints }
     }
 

@@ -60,6 +60,12 @@ impl<'a> Answer<'a> {
         })
     }
 
+    /// The tokens that are steps: those of the types that `:step` names, or without it all.
+    pub fn steps(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
+        let model = &*self.root.program.model;
+        self.tokens().filter(|token| model.directives.is_step(token.ty(), &model.types))
+    }
+
     /// Prints the answer, with a newline at its end. A format that does not suit the answer is
     /// an error of the kind `InvalidInput`.
     pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -6,7 +7,7 @@ use super::QueryBuilder;
 use crate::diagnostic::{Diagnostic, Error, locate_all};
 use crate::grammar::{Expander, Model};
 use crate::syntax::ast::{Statement, fold_feature};
-use crate::syntax::{Loader, Origin};
+use crate::syntax::{Files, Loader, Origin, decode};
 
 /// A loaded and checked grammar. Clones share it.
 ///
@@ -61,13 +62,41 @@ impl Grammar {
         Self::from_loader(path.as_ref(), loader)
     }
 
+    /// Like [`Grammar::load`], but every file comes from `read`, and the disk is left alone. So a
+    /// caller can confine a grammar to a folder, supply unsaved texts, and learn what it includes.
+    ///
+    /// ```
+    /// let grammar = urform::Grammar::load_through("main.tdl", |path| match path.to_str() {
+    ///     Some("main.tdl") => Ok(br#":include "pets". dog := pet."#.to_vec()),
+    ///     Some("pets.tdl") => Ok(b"pet := *top*.".to_vec()),
+    ///     _ => Err(std::io::ErrorKind::NotFound.into()),
+    /// })?;
+    /// assert_eq!(grammar.summary().types, 2);
+    /// # Ok::<(), urform::Error>(())
+    /// ```
+    pub fn load_through(
+        path: impl AsRef<Path>,
+        mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+    ) -> Result<Self, Error> {
+        let mut loader = Loader::new(None);
+        loader.files = Files::Through(&mut read);
+        loader.file(path.as_ref(), None);
+        Self::from_loader(path.as_ref(), loader)
+    }
+
+    /// A file's text as loading reads it, and the name of its encoding, unless it is no text.
+    pub fn decode(bytes: &[u8]) -> Option<(String, &'static str)> {
+        let decoded = decode(bytes, None);
+        (!decoded.damaged).then_some((decoded.text, decoded.encoding.name()))
+    }
+
     fn read(path: &Path, encoding: Option<&str>) -> Result<Self, Error> {
         let mut loader = Loader::new(encoding);
         loader.file(path, None);
         Self::from_loader(path, loader)
     }
 
-    fn from_loader(path: &Path, mut loader: Loader) -> Result<Self, Error> {
+    fn from_loader(path: &Path, mut loader: Loader<'_>) -> Result<Self, Error> {
         let mut problems = std::mem::take(&mut loader.problems);
         let model = Model::new(&Vec::from_iter(&loader.statements), &loader.sources, &mut problems);
         loader.drop_sequels(&mut problems);
@@ -83,9 +112,11 @@ impl Grammar {
         self.model.sources.generated().filter(|_| crate::bag::is_bag_file(Path::new(&*self.name)))
     }
 
-    /// The text of a library that grammars can include, such as `urform:bag`.
+    /// The text of a library that grammars can include, such as `urform:bag`, or of `urform:built-in`.
     pub fn library(name: &str) -> Option<&'static str> {
-        crate::library::FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+        let mut texts =
+            crate::library::FILES.into_iter().chain([("urform:built-in", crate::library::BUILT_IN)]);
+        texts.find(|(known, _)| *known == name).map(|(_, text)| text)
     }
 
     /// Whether this is a bag grammar: a `.bag` file, or TDL that includes `urform:bag`.
@@ -132,6 +163,11 @@ impl Grammar {
     /// Whether a `:tokens` directive gives the answers a token sequence.
     pub fn has_tokens(&self) -> bool {
         self.model.directives.tokens.is_some()
+    }
+
+    /// Whether a `:step` directive says what a step of a derivation is.
+    pub fn has_steps(&self) -> bool {
+        self.model.directives.has_steps()
     }
 
     /// Fails if a path such as `HEAD.AGR` names a feature that no type has.

@@ -1,9 +1,31 @@
 use super::{Grammar, Structure};
-use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing};
+use crate::diagnostic::{Diagnostic, Error, Label, Problem, any_error, listing};
 use crate::diagram::Hierarchy;
 use crate::grammar::{Expander, Graph, Meaning, Stop, TypeId, why_not_subsumes};
 use crate::syntax::ast::{fold_feature, fold_name};
 use crate::syntax::{Origin, Sources, Span, parse_term};
+
+/// A type's place in the hierarchy and in the source.
+///
+/// ```
+/// let grammar = urform::Grammar::parse("pets.tdl", "pet := *top*.\ndog := pet.")?;
+/// let dog = grammar.types().find(|entry| entry.name == "dog").unwrap();
+/// assert_eq!(grammar.types().nth(dog.supertypes[0]).unwrap().name, "pet");
+/// assert_eq!(dog.place.unwrap().line_and_column(), (2, 1));
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TypeEntry {
+    /// A library's type may have the same name as one of the grammar's own.
+    pub name: String,
+    /// Its immediate supertypes, by their positions in [`Grammar::types`].
+    pub supertypes: Vec<usize>,
+    /// Where it is defined. `*top*` is defined nowhere.
+    pub place: Option<Label>,
+    /// Whether the grammar defines it, rather than a library.
+    pub is_own: bool,
+}
 
 /// One look at a grammar, with the terms that were typed for it.
 struct Inspection<'a> {
@@ -138,6 +160,20 @@ impl Grammar {
         );
         let reason = why_not_subsumes(&self.model, &mut inspection.expander, &general, &mut specific);
         Ok(reason.map_or(Ok(()), |reason| Err(reason.locate(&inspection.sources))))
+    }
+
+    /// All types but the added bounds, starting with `*top*`.
+    pub fn types(&self) -> impl Iterator<Item = TypeEntry> {
+        let types = &self.model.types;
+        types.all().filter(|&ty| !types.is_added(ty)).map(|ty| {
+            let declared = types.declared(ty);
+            TypeEntry {
+                name: declared.name.clone(),
+                supertypes: types.parents(ty).iter().map(|parent| parent.index()).collect(),
+                place: Label::new(declared.span, String::new(), &self.model.sources),
+                is_own: declared.origin == Origin::User,
+            }
+        })
     }
 
     /// Up to `limit` types around one, or from the top down.

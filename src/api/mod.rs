@@ -5,9 +5,12 @@ mod inspect;
 mod query;
 mod recognise;
 mod search;
+mod stepper;
 mod structure;
 
 pub use grammar::{Grammar, Summary};
+pub use inspect::TypeEntry;
 pub use query::{Query, QueryBuilder};
 pub use search::{Progress, Search, Work};
+pub use stepper::Stepper;
 pub use structure::Structure;

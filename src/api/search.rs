@@ -1,4 +1,6 @@
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::Query;
@@ -25,13 +27,16 @@ use crate::explain::{explain, trace_line};
 /// ```
 #[must_use]
 pub struct Search {
-    query: Query,
+    pub(super) query: Query,
     plan: Plan,
     /// Made when the first answer is asked for.
-    driver: Option<Driver>,
+    pub(super) driver: Option<Driver>,
     allowance: Allowance,
     answers: u64,
-    is_over: bool,
+    /// The heap holds the last answer.
+    has_answer: bool,
+    pub(super) is_over: bool,
+    cancelled: Option<Arc<AtomicBool>>,
     on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
     observer: Option<Observer>,
 }
@@ -74,7 +79,9 @@ impl Search {
             driver: None,
             allowance: Allowance::new(),
             answers: 0,
+            has_answer: false,
             is_over,
+            cancelled: None,
             on_progress: None,
             observer: None,
         }
@@ -109,6 +116,13 @@ impl Search {
     /// Limits the time from when the search was made. There is no limit by default.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.allowance.timeout = Some(timeout);
+        self
+    }
+
+    /// Stops the search within a few thousand steps of another thread setting `flag`, with an
+    /// error of the kind [`ErrorKind::Cancelled`].
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancelled = Some(flag);
         self
     }
 
@@ -182,16 +196,31 @@ impl Search {
 
     /// Finds the next answer. After an error there are no more.
     pub fn next_answer(&mut self) -> Result<Option<Answer<'_>>, Error> {
+        Ok(self.advance()?.then(|| self.as_it_stands()))
+    }
+
+    /// The answer that [`Search::next_answer`] gave last, unless it has given none or has ended.
+    pub fn last_answer(&self) -> Option<Answer<'_>> {
+        self.has_answer.then(|| self.as_it_stands())
+    }
+
+    /// What the heap holds. The search must have begun.
+    pub(super) fn as_it_stands(&self) -> Answer<'_> {
+        let driver = self.driver.as_ref().expect("the search has begun");
+        answer(&self.query.program, driver.walker(), driver.bytes(), self.allowance)
+    }
+
+    /// Goes on to the next answer, and says whether there was one.
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        self.has_answer = false;
         while !self.is_over {
             let program = &self.query.program;
             let driver =
                 self.driver.get_or_insert_with(|| Driver::new(program, self.plan, self.observer.as_ref()));
             let stop = match driver.run(program) {
                 Outcome::Answer => {
-                    self.answers += 1;
-                    return Ok(self.driver.as_ref().map(|driver| {
-                        answer(&self.query.program, driver.walker(), driver.bytes(), self.allowance)
-                    }));
+                    (self.answers, self.has_answer) = (self.answers + 1, true);
+                    return Ok(true);
                 }
                 Outcome::Exhausted => break,
                 Outcome::Fault => driver.walker().fault(program),
@@ -203,7 +232,7 @@ impl Search {
             }
         }
         self.is_over = true;
-        Ok(None)
+        Ok(false)
     }
 
     /// Finds the next answers, at least one and at most `limit`, and returns what `read` makes of
@@ -215,6 +244,7 @@ impl Search {
         limit: u64,
         read: impl Fn(&Answer<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
+        self.has_answer = false;
         while jobs > 1 && limit > 1 && self.observer.is_none() && !self.is_over && self.pause().is_ok() {
             let (program, allowance) = (&*self.query.program, self.allowance);
             let Driver::Sampler(sampler) =
@@ -222,7 +252,9 @@ impl Search {
             else {
                 break;
             };
-            let may_go_on = |explorer: &Explorer| allowance.check(explorer.bytes(), "").is_ok();
+            let may_go_on = |explorer: &Explorer| {
+                allowance.check(explorer.bytes(), "").is_ok() && !is_set(self.cancelled.as_deref())
+            };
             let read =
                 |explorer: &Explorer| read(&answer(program, &explorer.walker, explorer.bytes(), allowance));
             let Some(batch) = sampler.run_batch(program, jobs, limit, may_go_on, read) else { break };
@@ -251,6 +283,9 @@ impl Search {
         if let Some(observer) = &mut self.on_progress {
             observer(progress);
         }
+        if is_set(self.cancelled.as_deref()) {
+            return Err((ErrorKind::Cancelled, Problem::error("the search was cancelled")));
+        }
         self.allowance.check(progress.memory, "the search").map_err(|(kind, mut problem)| {
             if let Some(driver) = &self.driver {
                 problem = driver.walker().blame_recursion(&self.query.program, problem, self.plan.order);
@@ -264,6 +299,10 @@ impl Search {
             )
         })
     }
+}
+
+fn is_set(flag: Option<&AtomicBool>) -> bool {
+    flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
 }
 
 fn answer<'a>(program: &'a Program, walker: &'a Walker, used: u64, allowance: Allowance) -> Answer<'a> {

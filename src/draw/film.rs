@@ -97,23 +97,28 @@ impl Film {
             add(vec![caption], frame, (frame < last).then_some(frame + 1));
         }
         for (from, until, cell) in markers {
-            let back = Geometry::Path(Box::new(grid.to_canvas() * square(&cell).inset(-0.06).to_path(0.0)));
-            let back = Shape { geometry: back, style: Style::filled(MARKER) };
-            let size = 0.62 / Font::Sans.advance(cell.label).max(1.0);
-            let name = label(
-                cell.label.to_owned(),
-                square(&cell).center() - (0.0, 0.36 * size),
-                size,
-                Paint { rgb: [255; 3], alpha: 1.0 },
-                grid,
-            );
-            add(vec![back, name], from, Some(until));
+            add(marker(&cell, grid).into(), from, Some(until));
         }
         (film, shapes)
     }
 }
 
-fn square(cell: &Cell<'_>) -> Rect {
+/// A variable: its name on a tile.
+pub(super) fn marker(cell: &Cell<'_>, grid: &Grid<'_>) -> [Shape; 2] {
+    let back = Geometry::Path(Box::new(grid.to_canvas() * square(cell).inset(-0.06).to_path(0.0)));
+    let back = Shape { geometry: back, style: Style::filled(MARKER) };
+    let size = 0.62 / Font::Sans.advance(cell.label).max(1.0);
+    let name = label(
+        cell.label.to_owned(),
+        square(cell).center() - (0.0, 0.36 * size),
+        size,
+        Paint { rgb: [255; 3], alpha: 1.0 },
+        grid,
+    );
+    [back, name]
+}
+
+pub(super) fn square(cell: &Cell<'_>) -> Rect {
     Rect::from_origin_size((cell.x as f64, cell.y as f64), (1.0, 1.0))
 }
 

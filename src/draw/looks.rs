@@ -114,6 +114,7 @@ pub struct Styling {
     paints: Vec<(Option<String>, Option<Paint>)>,
     pub(super) outline: bool,
     pub(super) animated: bool,
+    pub(super) step: Option<usize>,
 }
 
 impl Styling {
@@ -137,7 +138,14 @@ impl Styling {
 
     /// Makes an SVG show its derivation step by step, or else its shapes one after another.
     pub fn animated(self) -> Self {
-        Self { animated: true, ..self }
+        Self { animated: true, step: None, ..self }
+    }
+
+    /// Draws the picture as it stands after so many of the answer's [steps](crate::Answer::steps),
+    /// or of its shapes if it has no tokens, on the canvas of the whole. A bag grammar's form shows
+    /// its variables, and marks what the last step matched.
+    pub fn at_step(self, step: usize) -> Self {
+        Self { animated: false, step: Some(step), ..self }
     }
 
     pub(super) fn shape_of(&self, label: &str) -> Option<&CellShape> {

@@ -5,6 +5,7 @@ mod canvas;
 mod fields;
 mod film;
 mod fonts;
+mod form;
 mod grid;
 mod looks;
 mod outline;

@@ -9,7 +9,7 @@ use super::outline::Outlines;
 use super::scene::{Geometry, Scene, Shape};
 use super::style::Inherited;
 use super::vocabulary::{Field, Kind, Vocabulary};
-use super::{Picture, Styling, canvas, regions};
+use super::{Picture, Styling, canvas, form, regions};
 use crate::answer::{Answer, Value};
 use crate::bag::{self, Derivation};
 use crate::budget::Allowance;
@@ -41,6 +41,8 @@ struct Reader<'a> {
     count: usize,
     /// The last grid drawn, which a derivation is shown on.
     grid: Option<Grid<'a>>,
+    /// The derivation whose form after so many steps stands in for the grid's own cells.
+    form: Option<(Derivation<'a>, usize)>,
 }
 
 pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> {
@@ -84,10 +86,17 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         styling,
         count: 0,
         grid: None,
+        form: styling.step.and_then(|step| Some((Derivation::of(answer)?, step))),
     };
+    // The step that a picture of an earlier stage ends before, and how many shapes it then has.
+    let next_step = styling.step.and_then(|step| answer.steps().nth(step)).filter(|_| reader.form.is_none());
+    let mut shown = styling.step.filter(|_| model.directives.tokens.is_none());
     let is_root = |token: &Value<'_>| token.spot == answer.root.spot;
     let mut has_drawings = false;
     for owner in std::iter::once(answer.root).chain(answer.tokens().filter(|token| !is_root(token))) {
+        if next_step.is_some_and(|step| step.spot == owner.spot) {
+            shown = shown.or(Some(reader.scene.shapes.len()));
+        }
         let owner = Fields::of_owner(owner, &vocabulary);
         has_drawings |= owner.has(Field::Draw);
         reader.draw(&owner, &defaults)?;
@@ -106,8 +115,12 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         reader.scene.film = Some(film);
     }
 
-    let Reader { mut scene, levels, bounds, count: shapes, .. } = reader;
+    let Reader { mut scene, levels, bounds, count: mut shapes, .. } = reader;
     canvas::frame(&mut scene, canvas.as_ref(), bounds)?;
+    if let Some(shown) = shown.filter(|&shown| shown < scene.shapes.len()) {
+        scene.shapes.truncate(shown);
+        shapes = shown;
+    }
     if let (Some(palette), Some(levels), Some(canvas)) = (palette, levels, canvas) {
         if shapes > 0 && levels.iter().all(Option::is_none) {
             let problem = canvas.problem("the canvas has a palette, but no shape has a LEVEL".into(), None);
@@ -115,7 +128,8 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
                 .hint("a palette colours regions by the levels of the shapes that cover them")
                 .into());
         }
-        regions::paint(&mut scene, &levels, &palette, bounds, &answer.allowance)?;
+        let levels = &levels[..scene.shapes.len()];
+        regions::paint(&mut scene, levels, &palette, bounds, &answer.allowance)?;
     }
     if styling.animated && scene.film.is_none() {
         scene.film = Some(Film::of_shapes(scene.shapes.len()));
@@ -186,6 +200,13 @@ impl<'a> Reader<'a> {
     }
 
     fn cells(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
+        if let Some((derivation, step)) = self.form.take() {
+            let (shapes, bounds) =
+                form::of_cells(&derivation, &Grid::read(node, inherited, self.styling)?, step);
+            self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
+            self.count += shapes.len();
+            return shapes.into_iter().try_for_each(|shape| self.add(node, shape, &inherited));
+        }
         let set = node.required(Field::Cells)?;
         let cells = bag::cells(set).ok_or_else(|| {
             node.wrong(Field::Cells, set, "a set of `< label, x, y >`, with a string and two integers")

@@ -25,6 +25,6 @@ pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
 pub use search::Order;
 pub(crate) use search::{
-    DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
+    Aim, ByHand, DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
 };
 pub(crate) use walk::Walker;

@@ -171,6 +171,10 @@ impl Directives {
         self.memos.iter().filter(|(owner, _)| types.subsumes(*owner, ty)).copied().collect()
     }
 
+    pub fn has_steps(&self) -> bool {
+        !self.steps.is_empty()
+    }
+
     pub fn has_memo(&self) -> bool {
         !self.memos.is_empty()
     }

@@ -1,6 +1,5 @@
 //! Reads a grammar's files, following includes and environments, into one list of statements.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -12,17 +11,17 @@ use super::config;
 use super::decode::{decode, encoding_named};
 use super::lexer::is_name_char;
 use super::parser::{Environment, Item, parse_file};
-use super::{Origin, SourceFile, Sources, Span};
+use super::{Files, Origin, SourceFile, Sources, Span};
 use crate::diagnostic::{Problem, listing};
 use crate::{bag, library};
 
 /// With a file missing, more undefined names than this are put down to it.
 const MAX_INDEPENDENT: usize = 3;
 const MAX_INCLUDE_DEPTH: usize = 64;
-const MAX_FILE_BYTES: u64 = 256 << 20;
 
 #[derive(Default)]
-pub(crate) struct Loader {
+pub(crate) struct Loader<'a> {
+    pub files: Files<'a>,
     pub sources: Sources,
     pub statements: Vec<Statement>,
     pub problems: Vec<Problem>,
@@ -40,7 +39,7 @@ pub(crate) struct Loader {
     user_files: usize,
 }
 
-impl Loader {
+impl Loader<'_> {
     /// A loader that has read the built-in types.
     pub fn new(encoding: Option<&str>) -> Self {
         let mut loader = Self { encoding: encoding.and_then(encoding_named), ..Self::default() };
@@ -55,7 +54,7 @@ impl Loader {
     /// Reads the file at `path`, unless it was read before. `include` is where it was asked for.
     pub fn file(&mut self, path: &Path, include: Option<Span>) {
         let placed = |problem: Problem| include.into_iter().fold(problem, Problem::at);
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let identity = self.files.identity(path);
         if self.open.contains(&identity) {
             let problem =
                 Problem::error(format!("include cycle: `{}` is already being read", path.display()));
@@ -67,7 +66,7 @@ impl Loader {
         } else if self.seen.contains(&identity) {
             return;
         }
-        match read(path) {
+        match self.files.read(path) {
             Ok(bytes) => {
                 self.seen.push(identity.clone());
                 self.open.push(identity);
@@ -76,7 +75,7 @@ impl Loader {
             }
             Err(error) => {
                 self.lacks_file = true;
-                self.problems.push(placed(unreadable(path, &error, include.is_some())));
+                self.problems.push(placed(self.files.unreadable(path, &error, include.is_some())));
             }
         }
     }
@@ -216,34 +215,9 @@ impl Loader {
         }
         let folder = from.parent().unwrap_or(Path::new(""));
         let (exact, completed) = (folder.join(name), folder.join(format!("{name}.tdl")));
-        let is_exact =
-            name.ends_with(".tdl") || bag::is_bag_file(&exact) || (exact.is_file() && !completed.is_file());
+        let is_exact = name.ends_with(".tdl")
+            || bag::is_bag_file(&exact)
+            || (!self.files.has(&completed) && self.files.has(&exact));
         self.file(if is_exact { &exact } else { &completed }, Some(span));
     }
-}
-
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
-    }
-    Ok(bytes)
-}
-
-fn unreadable(path: &Path, error: &io::Error, included: bool) -> Problem {
-    let problem = Problem::error(format!("cannot read `{}`: {error}", path.display()));
-    if error.kind() != io::ErrorKind::NotFound {
-        return problem;
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let siblings: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let advice = if included {
-        "an include is looked for beside the file that names it; the drawing library is `\"urform:draw\"`"
-    } else {
-        "`urform new` writes the bundled grammars into `grammars/`"
-    };
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    problem.suggest(&name, siblings.iter().map(String::as_str), advice)
 }

@@ -5,6 +5,7 @@ mod config;
 mod decode;
 mod directive;
 mod expression;
+mod files;
 mod infix;
 mod lexer;
 mod loader;
@@ -13,6 +14,7 @@ mod source;
 mod term;
 
 pub(crate) use decode::decode;
+pub(crate) use files::Files;
 pub(crate) use infix::written_relation;
 pub(crate) use lexer::is_space;
 pub(crate) use loader::Loader;

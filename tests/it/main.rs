@@ -5,6 +5,7 @@ mod bag;
 mod bag_notation;
 mod bag_pictures;
 mod benchmarks;
+mod by_hand;
 mod cli;
 mod corpus;
 mod depth;

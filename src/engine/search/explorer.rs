@@ -68,8 +68,9 @@ struct Progress {
 
 pub(crate) struct Explorer {
     pub walker: Walker,
-    /// The state before the first step, unless the query fails outright.
+    /// The state that a run starts from, unless the query fails outright, and the node held there.
     start: Option<(Saved, Option<Fault>)>,
+    held_at_start: Option<(Spot, TypeId)>,
     policy: Policy,
     pub(super) bound: u64,
     choices: Vec<Choice>,
@@ -89,6 +90,8 @@ pub(crate) struct Explorer {
     pub(super) observer: Option<Observer>,
     /// The next alternative is taken after backtracking.
     is_retry: bool,
+    /// The leaf of the step that was tried last.
+    pub last_step: TypeId,
 }
 
 impl Explorer {
@@ -98,6 +101,7 @@ impl Explorer {
         Self {
             walker,
             start,
+            held_at_start: None,
             policy: Policy::InOrder,
             bound: u64::MAX,
             choices: Vec::new(),
@@ -112,6 +116,7 @@ impl Explorer {
             held: None,
             observer,
             is_retry: false,
+            last_step: TypeId::TOP,
         }
     }
 
@@ -132,7 +137,18 @@ impl Explorer {
         self.path.clear();
         self.has_answered = false;
         (self.policy, self.bound, self.progress, self.moves) = (policy, bound, Progress::default(), 0);
-        (self.run, self.must_backtrack, self.held) = (self.run.wrapping_add(1), self.start.is_none(), None);
+        (self.run, self.must_backtrack) = (self.run.wrapping_add(1), self.start.is_none());
+        self.held = self.held_at_start;
+    }
+
+    /// Makes later runs start from the current derivation instead of the query.
+    pub(super) fn commit(&mut self) {
+        (self.start, self.held_at_start) = (Some((self.walker.save(), self.walker.machine.fault)), self.held);
+    }
+
+    /// Whether the last move has neither failed nor met a fault.
+    pub(super) fn is_sound(&self) -> bool {
+        !self.must_backtrack && self.walker.machine.fault.is_none()
     }
 
     pub(super) fn steps(&self) -> u64 {
@@ -345,7 +361,9 @@ impl Explorer {
                 (program.model.types.known.integer, self.walker.take_integer(program, spot, offset))
             }
             Alternative::Leaf(leaf) => {
-                self.progress.steps += u64::from(program.guides[leaf.index()].is_step);
+                if program.guides[leaf.index()].is_step {
+                    (self.progress.steps, self.last_step) = (self.progress.steps + 1, leaf);
+                }
                 (leaf, self.walker.take_leaf(program, spot, leaf))
             }
         };

@@ -1,6 +1,7 @@
 //! The search orders. Each drives the same walk.
 
 mod bounded;
+mod by_hand;
 mod by_size;
 mod depth_first;
 mod dice;
@@ -11,6 +12,7 @@ mod round;
 mod sampler;
 
 use self::bounded::Bounded;
+pub(crate) use self::by_hand::{Aim, ByHand};
 use self::by_size::BySize;
 use self::depth_first::DepthFirst;
 pub(crate) use self::explorer::Explorer;
@@ -56,6 +58,7 @@ pub(crate) enum Driver {
     Bounded(Box<Bounded>),
     BySize(Box<BySize>),
     Sampler(Box<Sampler>),
+    ByHand(Box<ByHand>),
 }
 
 impl Driver {
@@ -81,6 +84,7 @@ impl Driver {
             Self::Bounded(search) => search.run(program),
             Self::BySize(search) => search.run(program),
             Self::Sampler(search) => search.run(program),
+            Self::ByHand(search) => search.run(program),
         }
     }
 
@@ -91,6 +95,7 @@ impl Driver {
             Self::Bounded(search) => &search.explorer.walker,
             Self::BySize(search) => &search.explorer.walker,
             Self::Sampler(search) => search.walker(),
+            Self::ByHand(search) => &search.explorer.walker,
         }
     }
 
@@ -108,13 +113,14 @@ impl Driver {
             Self::Bounded(search) => search.bytes(),
             Self::BySize(search) => search.bytes(),
             Self::Sampler(search) => search.bytes(),
+            Self::ByHand(search) => search.explorer.bytes(),
         }
     }
 
     /// Whether the bound on steps has cut off a derivation that might have led to an answer.
     pub fn was_cut(&self) -> bool {
         match self {
-            Self::DepthFirst(_) => false,
+            Self::DepthFirst(_) | Self::ByHand(_) => false,
             Self::Bounded(search) => search.was_cut,
             Self::BySize(search) => search.was_cut(),
             Self::Sampler(search) => search.was_cut(),
