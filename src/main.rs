@@ -1,6 +1,7 @@
 //! The `urform` command. It uses only the library's public interface.
 
 mod cli;
+mod workbench;
 
 fn main() -> std::process::ExitCode {
     cli::run()

@@ -11,7 +11,7 @@ use urform::Picture;
 #[command(
     version,
     max_term_width = 100,
-    after_help = "To start:  urform new && urform gallery grammars/urform.tdl -o out\n\n\
+    after_help = "To start:  urform serve\n      or:  urform new && urform gallery grammars/urform.tdl -o out\n\n\
         Exit status: 0 done, 1 no answer or a difference, 2 bad input or usage, 3 out of time or memory."
 )]
 pub struct Cli {
@@ -23,6 +23,8 @@ pub struct Cli {
 pub enum Command {
     /// Draw a query's answers into a folder, with a contact sheet
     Gallery(GalleryArgs),
+    /// Open a workbench in the browser: edit a grammar and watch its gallery
+    Serve(ServeArgs),
     /// Print or count a query's answers
     Solve(SolveArgs),
     /// Report a grammar's mistakes and its size
@@ -39,6 +41,8 @@ pub enum Command {
     Accepts(AcceptsArgs),
     /// Write out bundled grammars, to draw or to start from
     New(NewArgs),
+    /// Print a script that makes a shell complete these commands
+    Completions(CompletionsArgs),
 }
 
 #[derive(Args)]
@@ -322,6 +326,28 @@ pub struct NewArgs {
     /// Only list the bundled grammars
     #[arg(long, conflicts_with = "names")]
     pub list: bool,
+}
+
+#[derive(Args)]
+pub struct ServeArgs {
+    /// A grammar, or a folder of them. Nothing outside its folder is read or written [default: the bundled grammars]
+    #[arg(value_name = "FILE|DIR")]
+    pub path: Option<PathBuf>,
+    /// The port on 127.0.0.1; 0 takes any that is free [default: 7310, or else any]
+    #[arg(long, value_name = "P")]
+    pub port: Option<u16>,
+    /// Give a search up after this long
+    #[arg(long, value_name = "TIME", value_parser = duration, default_value = "20s")]
+    pub timeout: Duration,
+    /// The memory budget of a search
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "512MiB")]
+    pub memory: u64,
+}
+
+#[derive(Args)]
+pub struct CompletionsArgs {
+    /// The shell that is to read it
+    pub shell: clap_complete::Shell,
 }
 
 fn duration(text: &str) -> Result<Duration, String> {

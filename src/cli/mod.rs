@@ -1,19 +1,21 @@
 //! Arguments, the terminal and files.
 
-mod args;
+pub mod args;
 mod bag;
-mod bundled;
+pub mod bundled;
 mod changes;
 mod check;
-mod failure;
-mod folder;
+mod completions;
+pub mod failure;
+pub mod folder;
 mod gallery;
 mod inspect;
 mod new;
 mod searching;
+pub mod series;
 mod sheet;
 mod solve;
-mod terminal;
+pub mod terminal;
 mod workers;
 
 use std::process::ExitCode;
@@ -33,6 +35,8 @@ pub fn run() -> ExitCode {
         Command::Lower(args) => bag::lower(&args),
         Command::Accepts(args) => bag::accepts(&args),
         Command::New(args) => new::run(&args),
+        Command::Serve(args) => crate::workbench::run(&args),
+        Command::Completions(args) => completions::run(&args),
     };
     ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))
 }

@@ -31,7 +31,7 @@ pub(super) fn of_cells(derivation: &Derivation<'_>, grid: &Grid<'_>, steps: usiz
     let placed = derivation.steps.iter().flat_map(|step| step.terminals.iter().chain(&step.variables));
     let extent = placed.chain(&derivation.start).map(square).reduce(|a, b| a.union(b)).unwrap_or_default();
     let size = Size::new(extent.width().max(LEAST_SIDE), extent.height().max(LEAST_SIDE));
-    let pen = size.max_side().max(8.0) / 80.0;
+    let pen = size.max_side().max(6.0) / 80.0;
     let scale = grid.to_canvas().determinant().abs().sqrt();
     if let Some(step) = taken.last() {
         shapes.extend([(HALO, 2.0 * pen), (MATCHED, pen)].map(|(paint, width)| Shape {

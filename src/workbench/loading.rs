@@ -1,0 +1,101 @@
+//! Loads a grammar from the folder and the editor's unsaved texts, and remembers the last few.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use serde::{Deserialize, Serialize};
+use urform::Grammar;
+
+use super::folder::version;
+use super::http::{Connection, Served};
+use super::{Workbench, lock};
+use crate::cli::failure::{Failure, Outcome};
+
+const REMEMBERED: usize = 6;
+
+/// Which grammar a request is about.
+#[derive(Deserialize)]
+pub struct Source {
+    pub file: String,
+    /// Unsaved texts, by their files' names.
+    #[serde(default)]
+    drafts: BTreeMap<String, String>,
+    /// The grammar as it was loaded before, which may since have been broken on the disk.
+    snapshot: Option<String>,
+}
+
+/// A file that loading asked for.
+#[derive(Serialize)]
+pub struct Asked {
+    /// As diagnostics name it.
+    path: String,
+    name: String,
+    /// Of the file on the disk, if there is one.
+    version: Option<String>,
+}
+
+pub struct Loaded {
+    pub snapshot: String,
+    pub grammar: Grammar,
+    /// The same, with none of the shortcuts that lowering a `.bag` file takes: every rule is
+    /// there, and any variable may go next.
+    pub literal: Grammar,
+}
+
+#[derive(Default)]
+pub struct Recent {
+    grammars: Mutex<VecDeque<Arc<Loaded>>>,
+    /// Loading cannot be cancelled, so loads take turns, and those that are overtaken never start.
+    turn: Mutex<()>,
+}
+
+impl Workbench<'_> {
+    /// The grammar as it is now, and the files that it depends on.
+    pub fn load(&self, source: &Source, connection: &Connection) -> (Outcome<Arc<Loaded>>, Vec<Asked>) {
+        let _turn = lock(&self.grammars.turn);
+        if connection.is_abandoned() {
+            return (Err(Failure::Quiet(0)), Vec::new());
+        }
+        let (mut asked, mut contents, mut first) = (Vec::new(), Vec::new(), None);
+        let grammar = Grammar::load_through(&source.file, |path| {
+            let name = self.folder.name(path)?;
+            let saved = self.folder.read(&name);
+            let on_disk = saved.as_ref().ok().map(version);
+            let bytes = source.drafts.get(&name).map_or(saved, |draft| Ok(draft.clone().into()));
+            asked.push(Asked { path: path.display().to_string(), name, version: on_disk });
+            contents.push(bytes.as_ref().ok().map(version));
+            bytes.inspect(|bytes| _ = first.get_or_insert_with(|| bytes.clone()))
+        });
+        let loaded = grammar.map_err(Failure::from).map(|grammar| {
+            let literal = grammar.lowered().and(first).and_then(|bytes| included(&source.file, &bytes));
+            let (snapshot, literal) =
+                (version(&(&source.file, contents)), literal.unwrap_or(grammar.clone()));
+            let loaded = Arc::new(Loaded { snapshot, grammar, literal });
+            let mut grammars = lock(&self.grammars.grammars);
+            grammars.retain(|other| other.snapshot != loaded.snapshot);
+            grammars.push_front(loaded.clone());
+            grammars.truncate(REMEMBERED);
+            loaded
+        });
+        (loaded, asked)
+    }
+
+    /// The grammar of the source's snapshot if that is remembered, and otherwise as it is now.
+    pub fn recall(&self, source: &Source, connection: &Connection) -> Served<Arc<Loaded>> {
+        let is_meant = |loaded: &&Arc<Loaded>| Some(&loaded.snapshot) == source.snapshot.as_ref();
+        let remembered = lock(&self.grammars.grammars).iter().find(is_meant).cloned();
+        Ok(remembered.map_or_else(|| self.load(source, connection).0, Ok)?)
+    }
+}
+
+/// A `.bag` file as another file includes it, which is lowered rule for rule.
+fn included(file: &str, bytes: &[u8]) -> Option<Grammar> {
+    let including = format!(":include \"{}\".", file.replace('\\', "\\\\").replace('"', "\\\""));
+    let outer = Path::new("by-hand.tdl");
+    Grammar::load_through(outer, |path| {
+        io::Result::Ok(if path == outer { including.as_bytes() } else { bytes }.into())
+    })
+    .ok()
+}

@@ -1,0 +1,48 @@
+//! The page's files, which are embedded in the command.
+
+macro_rules! embed {
+    ($($file:literal),* $(,)?) => {
+        &[$(($file, include_str!(concat!("page/", $file)))),*]
+    };
+}
+
+const FILES: &[(&str, &str)] = embed![
+    "address.js",
+    "api.js",
+    "base.css",
+    "derive.js",
+    "dom.js",
+    "draw.css",
+    "editor.css",
+    "editor.js",
+    "files.js",
+    "gallery.js",
+    "header.js",
+    "highlight.js",
+    "icon.svg",
+    "index.html",
+    "layout.js",
+    "main.js",
+    "matrix.js",
+    "picture.js",
+    "search.js",
+    "settings.js",
+    "source.js",
+    "step.js",
+    "templates.js",
+    "types.js",
+    "views.css",
+];
+
+/// The media type and the text of the file at a request's path.
+pub fn file(path: &str) -> Option<(&'static str, &'static str)> {
+    let name = if path == "/" { "index.html" } else { path.strip_prefix('/')? };
+    let (_, text) = FILES.iter().find(|(own, _)| *own == name)?;
+    let media_type = match name.rsplit('.').next()? {
+        "html" => "text/html; charset=utf-8",
+        "css" => "text/css; charset=utf-8",
+        "svg" => "image/svg+xml",
+        _ => "text/javascript; charset=utf-8",
+    };
+    Some((media_type, text))
+}

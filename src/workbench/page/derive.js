@@ -1,0 +1,112 @@
+// Deriving by hand. The address holds the choices, so they outlast an edit and a reload.
+
+import * as address from "./address.js";
+import { Latest, Refusal } from "./api.js";
+import { byId, fill, h, prose, roving, showImage } from "./dom.js";
+import { good, progressed } from "./search.js";
+import { describe } from "./source.js";
+import * as steps from "./step.js";
+
+const AT_ONCE = 48;
+
+const [view, cards, status] = [byId("derive-view"), byId("alternatives"), byId("derive-status")];
+const [undoButton, restart] = [byId("undo", HTMLButtonElement), byId("restart", HTMLButtonElement)];
+const [problems, deriving] = [byId("derive-problems"), byId("deriving")];
+const latest = new Latest();
+
+let limit = AT_ONCE;
+/** @type {number[]} The choices that led to what is shown. */
+let taken = [];
+
+function choices() {
+  return address.get("choices").match(/\d{1,9}/g)?.map(Number) ?? [];
+}
+
+/** @param {number[]} next */
+function choose(next) {
+  limit = AT_ONCE;
+  address.set({ choices: next.join(".") });
+}
+
+/**
+ * @param {HTMLElement[]} reasons
+ * @param {boolean} hidesAll
+ */
+function explain(reasons, hidesAll) {
+  fill(problems, ...reasons);
+  deriving.hidden = hidesAll;
+}
+
+async function refresh() {
+  if (address.get("view") !== "derive") return void latest.renew();
+  if (!good) return explain([h("p", { className: "faint" }, "The rules show once the grammar loads.")], true);
+  if (!good.grammar.hasSteps) {
+    const advice = "Bag grammars and shape grammars can be derived by hand, and so can any grammar whose `:step` directive says which types are its rules.";
+    return explain([h("h2", {}, "This grammar has no steps to choose"), h("p", {}, ...prose(advice))], true);
+  }
+  const asked = choices();
+  cards.ariaBusy = "true";
+  /** @type {import("./protocol.js").Stage | Refusal | undefined} */
+  const stage = await latest.call("derive", { ...good.question, choices: asked, limit });
+  if (!stage) return;
+  cards.ariaBusy = "false";
+  if (stage instanceof Refusal) {
+    // The step that led here can still be undone.
+    taken = asked;
+    undoButton.disabled = restart.disabled = !asked.length;
+    fill(cards);
+    fill(status);
+    return explain(stage.diagnostics.map((problem) => describe(problem)), !asked.length);
+  }
+  taken = asked.slice(0, stage.taken);
+  show(stage, asked.length > taken.length);
+}
+
+/**
+ * @param {import("./protocol.js").Stage} stage
+ * @param {boolean} isCutShort the grammar no longer has one of the steps that were chosen
+ */
+function show({ form, step, finished, alternatives, hasMore, explanation }, isCutShort) {
+  const focused = document.activeElement;
+  const path = taken;
+  explain(explanation.map((reason) => describe(reason, "note")), false);
+  if (isCutShort) problems.append(h("p", { className: "faint" }, `Your choice for step ${path.length + 1} no longer applies.`));
+  fill(byId("derive-title"), path.length ? `After step ${path.length}` : "Initial form");
+  showImage(byId("form"), alternatives.length ? form : (finished ?? form), "The current form");
+  fill(byId("last-step"), ...steps.describe(step));
+  undoButton.disabled = restart.disabled = !path.length;
+
+  const ways = alternatives.length === 1 ? "One way to go on" : `${hasMore ? "The first " : ""}${alternatives.length} ways to go on`;
+  const over = finished ? "Finished: no rule applies." : "A dead end: no rule applies, and the picture is not finished.";
+  fill(status, alternatives.length ? `${ways}. Blue marks the match.` : over);
+  byId("more-alternatives").hidden = !hasMore;
+  fill(cards, ...alternatives.map((alternative, at) => {
+    const paper = h("span", { className: "paper" });
+    showImage(paper, alternative.image, "");
+    const bag = alternative.step.bag?.length ? `bag (${alternative.step.bag.map(([, value]) => value).join(", ")})` : "";
+    return h("button", { className: "card", onclick: () => choose([...path, at]) }, paper,
+      h("strong", {}, steps.title(alternative.step)), " ", h("span", {}, alternative.step.place), " ", h("span", {}, bag));
+  }));
+  if (focused && (!focused.isConnected || focused.matches(":disabled, [hidden]") || focused === status)) {
+    /** @type {HTMLElement} */ (cards.firstChild ?? status).focus({ preventScroll: true });
+  }
+}
+
+function undo() {
+  choose(choices().slice(0, Math.min(taken.length, choices().length) - 1));
+}
+
+undoButton.onclick = undo;
+restart.onclick = () => choose([]);
+byId("more-alternatives").onclick = () => {
+  limit += AT_ONCE;
+  refresh();
+};
+view.addEventListener("keydown", (event) => {
+  if (event.key !== "Backspace" && !(event.key === "z" && (event.ctrlKey || event.metaKey))) return;
+  event.preventDefault();
+  if (taken.length) undo();
+});
+address.moved.on((keys) => ["view", "choices", "file"].some((key) => keys.has(key)) && refresh());
+progressed.on(({ event }) => event === "grammar" && refresh());
+roving(cards);

@@ -1,0 +1,52 @@
+// Tells the kinds of words in a grammar's text apart, to colour them.
+
+/** @typedef {{ start: number, end: number, kind: string }} Span */
+
+const NAME = String.raw`[^\s!"#$%&'(),./:;<=>[\]^|]`;
+
+/** @param {Record<string, string>} patterns by kind; the first that fits wins */
+function lexer(patterns) {
+  return new RegExp(Object.entries(patterns).map(([kind, pattern]) => `(?<${kind}>${pattern})`).join("|"), "gmu");
+}
+
+const TDL = lexer({
+  comment: String.raw`;.*|#\|[^]*?(?:\|#|(?![^]))|"""[^]*?(?:"""|(?![^]))`,
+  string: String.raw`"(?:[^"\\]|\\[^])*"?|\^(?:[^$\\\n]|\\.)*\$`,
+  keyword: String.raw`:[=+<]|[:%]${NAME}+`,
+  tag: `#${NAME}+`,
+  number: String.raw`(?:-?\d+(?:\.\.(?:-?\d+)?|[./]\d+)?|\.\.-?\d+)(?!${NAME})`,
+  defined: String.raw`${NAME}+(?=\s*:[=+<])`,
+  feature: String.raw`\p{Lu}[\p{Lu}\d_+*\-]*(?!${NAME})`,
+  plain: `${NAME}+`,
+  sign: String.raw`[[\]<>!&,.()]+`,
+});
+
+const BAG = lexer({
+  string: String.raw`"[^"\n]*"?|#(?<=^[ \t]*(?:draw|background)\b.*)[\da-fA-F]{3,8}(?!\S)`,
+  comment: "#.*",
+  defined: String.raw`^[ \t]*[\p{L}\d_\-]+(?=:)`,
+  keyword: String.raw`-+>|[→⟶⇒|]|(?:bag|start|puzzle|draw|background|if|do|in|weight|permit|forbid)(?![\p{L}\d_\-])`,
+  number: String.raw`[\-−]?(?:\d+(?:[./]\d+)?|inf|∞)(?!\p{L})`,
+  feature: String.raw`\p{Lu}[\p{L}\d_'′]*`,
+  plain: String.raw`[\p{L}\d_]+`,
+  sign: String.raw`[[\](){},;:]+`,
+});
+
+/**
+ * The coloured spans that lie partly between two offsets.
+ * @param {string} file
+ * @param {string} text
+ * @param {number} from
+ * @param {number} to
+ */
+export function highlight(file, text, from, to) {
+  /** @type {Span[]} */
+  const spans = [];
+  for (const match of text.matchAll(/\.bag$/i.test(file) ? BAG : TDL)) {
+    const [start, end] = [match.index, match.index + match[0].length];
+    if (start >= to) break;
+    const kind = end > from && Object.entries(match.groups ?? {}).find(([, word]) => word !== undefined)?.[0];
+    if (kind && kind !== "plain") spans.push({ start, end, kind });
+  }
+  return spans;
+}

@@ -1,0 +1,51 @@
+// Which view is shown, and how wide the editor is.
+
+import * as address from "./address.js";
+import { byId, roving } from "./dom.js";
+
+const [list, panes, splitter] = [byId("view-tabs"), byId("panes"), byId("splitter")];
+const tabs = [...list.querySelectorAll("button")];
+
+function showView() {
+  const current = tabs.find((tab) => tab.dataset.view === address.get("view")) ?? tabs[0];
+  for (const tab of tabs) {
+    [tab.ariaSelected, tab.tabIndex] = [String(tab === current), tab === current ? 0 : -1];
+    byId(`${tab.dataset.view}-view`).hidden = tab !== current;
+  }
+  byId("views").dataset.view = current.dataset.view;
+}
+
+/** @param {number} at counted from 0 */
+export function goToView(at) {
+  tabs[at]?.focus();
+  tabs[at]?.click();
+}
+
+for (const tab of tabs) {
+  tab.onclick = () => address.set({ view: tab === tabs[0] ? "" : (tab.dataset.view ?? "") }, { isVisit: true });
+}
+list.addEventListener("keyup", ({ key, target }) => {
+  if (/^(Arrow|Home|End)/.test(key) && target instanceof HTMLElement) target.click();
+});
+roving(list);
+address.moved.on(showView);
+showView();
+
+/** @param {number} percent */
+function split(percent) {
+  splitter.ariaValueNow = String(Math.round(Math.max(20, Math.min(80, percent))));
+  panes.style.setProperty("--split", `${splitter.ariaValueNow}%`);
+  localStorage.setItem("split", splitter.ariaValueNow);
+}
+
+splitter.addEventListener("pointerdown", (event) => {
+  event.preventDefault();
+  splitter.setPointerCapture(event.pointerId);
+});
+splitter.addEventListener("pointermove", ({ pointerId, clientX }) => {
+  if (splitter.hasPointerCapture(pointerId)) split((100 * clientX) / innerWidth);
+});
+splitter.addEventListener("keydown", ({ key }) => {
+  if (key === "ArrowLeft" || key === "ArrowRight") split(Number(splitter.ariaValueNow) + (key === "ArrowLeft" ? -2 : 2));
+});
+split(Number(localStorage.getItem("split") ?? splitter.ariaValueNow));

@@ -1,0 +1,131 @@
+// An attribute-value matrix that folds. What is folded is not built, so its size does not matter.
+
+import { counted, fill, h } from "./dom.js";
+
+/** @typedef {import("./protocol.js").Value} Value */
+/** @typedef {import("./protocol.js").Node} Node */
+
+/** So many levels start unfolded, and so many items of a list or a set are shown at once. */
+const OPEN_DEPTH = 2;
+const ITEMS_AT_ONCE = 40;
+/** The keys of a node that are no features. */
+const OWN_KEYS = new Set(["type", "id", "ref", "value", "range", "tests", "members", "items", "rest", "folded", "path"]);
+
+/** @param {Node} node */
+const features = (node) => Object.entries(node).filter(([key]) => !OWN_KEYS.has(key));
+
+/**
+ * A value as TDL, if it has no parts to fold.
+ * @param {Value} value
+ * @returns {HTMLElement | null}
+ */
+function plain(value) {
+  if (typeof value === "string") return h("span", { className: "string" }, JSON.stringify(value));
+  if (typeof value === "number") return h("span", { className: "number" }, String(value));
+  if (Array.isArray(value)) {
+    const items = value.length <= 12 ? value.map((item) => (Array.isArray(item) || Object(item).id ? null : plain(item))) : [null];
+    return items.includes(null) ? null : h("span", {}, "< ", ...items.flatMap((item, at) => [at > 0 && ", ", item]), items.length ? " >" : ">");
+  }
+  if (value.members?.length || value.items || value.path || value.ref || features(value).length) return null;
+  if (value.value !== undefined && value.type === "string") return plain(value.value);
+  const known = value.value ?? value.range;
+  const text = [known ?? (value.members ? "{ }" : value.type), ...(value.tests ?? [])].join(" & ");
+  return h("span", { className: known ? "number" : "type" }, text, value.folded && " …");
+}
+
+/**
+ * The nodes that have tags.
+ * @param {Value} root
+ */
+function tagged(root) {
+  /** @type {Map<number, Node>} */
+  const nodes = new Map();
+  for (const pending = [root]; pending.length; ) {
+    const value = pending.pop();
+    if (typeof value !== "object") continue;
+    if ("id" in value) nodes.set(value.id, value);
+    for (const part of Object.values(value)) pending.push(part);
+  }
+  return nodes;
+}
+
+/** @type {WeakMap<HTMLElement, Map<string, boolean>>} What the user has folded and unfolded, by path. */
+const foldings = new WeakMap();
+
+/**
+ * @param {HTMLElement} container
+ * @param {string} json a line of `--format json`
+ * @param {(path: string[]) => Promise<Value>} [fetchPart] gets a part that was left out
+ */
+export function showMatrix(container, json, fetchPart) {
+  const whole = JSON.parse(json);
+  const nodes = tagged(whole);
+  const folding = foldings.get(container) ?? new Map();
+  foldings.set(container, folding);
+
+  /**
+   * @param {Value} value
+   * @param {string[]} path
+   * @returns {HTMLElement}
+   */
+  function build(value, path) {
+    /** @type {Node} */
+    const node = Object(value);
+    const tag = (node.id ?? node.ref) && h("span", { className: "tag" }, String(node.id ?? node.ref));
+    const target = nodes.get(node.ref) ?? value;
+    const simple = plain(target);
+    if (simple) return h("span", {}, tag, simple);
+
+    const body = h("div", { className: "parts" });
+    const button = h("button", { className: "fold" }, tag, h("span", { className: "type" }, heading(target)));
+    const key = path.join(".");
+    /** @param {boolean} isOpen */
+    const setOpen = async (isOpen) => {
+      [button.ariaExpanded, body.hidden] = [String(isOpen), !isOpen];
+      if (!isOpen || body.hasChildNodes()) return;
+      const part = Object(target).path ? await fetchPart?.(Object(target).path).catch(() => undefined) : target;
+      if (part) fill(body, ...rows(Object(part), path, 0));
+    };
+    button.onclick = () => {
+      folding.set(key, Boolean(body.hidden));
+      setOpen(Boolean(body.hidden));
+    };
+    setOpen(folding.get(key) ?? (path.length < OPEN_DEPTH && !node.ref && !node.members));
+    return h("div", { className: "node" }, button, body);
+  }
+
+  /**
+   * @param {Node} node
+   * @param {string[]} path
+   * @param {number} first
+   * @returns {HTMLElement[]}
+   */
+  function rows(node, path, first) {
+    /** @type {Value[] | undefined} */
+    const items = Array.isArray(node) ? node : (node.items ?? node.members);
+    const all = items?.map((item, at) => [String(at + 1), item]) ?? features(node);
+    if (node.rest !== undefined) all.push(["REST", node.rest]);
+    const shown = all.slice(first, first + ITEMS_AT_ONCE).flatMap(([name, value]) => [
+      h("span", { className: items ? "faint" : "feature" }, String(name)),
+      build(value, [...path, String(name)]),
+    ]);
+    const left = all.length - first - ITEMS_AT_ONCE;
+    if (left <= 0) return shown;
+    const more = h("button", { className: "link" }, `${left.toLocaleString("en")} more`);
+    more.onclick = () => {
+      /** @type {HTMLElement | null | undefined} */ (more.parentElement?.previousElementSibling)?.focus({ preventScroll: true });
+      more.replaceWith(...rows(node, path, first + ITEMS_AT_ONCE));
+    };
+    return [...shown, more];
+  }
+
+  fill(container, build(whole.value, []));
+}
+
+/** @param {Value} value */
+function heading(value) {
+  /** @type {Node} */
+  const node = Object(value);
+  if (node.members) return `set of ${node.members.length.toLocaleString("en")}`;
+  return Array.isArray(value) || node.items ? `list of ${counted((node.items ?? node).length, "item")}` : node.type;
+}

@@ -1,0 +1,58 @@
+// What the server sends and takes.
+
+export interface Place { file: string; line: number; column: number; length: number; remark: string }
+export interface Diagnostic { isError: boolean; message: string; labels: Place[]; hints: string[] }
+export interface Image { svg?: string; png?: string; text?: string }
+
+export interface Folder { title: string; isBundled: boolean; grammars: string[]; first: string | null }
+export interface Opened { name: string; text: string; version: string | null; isReadOnly: boolean }
+export interface Asked { path: string; name: string; version: string | null }
+
+export interface Source { file: string; drafts: Record<string, string>; snapshot?: string }
+export interface Question extends Source { options: string[][]; count?: number }
+
+export interface Grammar {
+  snapshot: string;
+  queries: string[];
+  hasCells: boolean;
+  hasSteps: boolean;
+  hasShapes: boolean;
+  diagnostics: Diagnostic[];
+}
+export interface Numbered { number: number; answer: number; image: Image }
+export interface Ending { more: number | null; note: string | null; explanation: Diagnostic[] }
+export type GalleryEvent =
+  | { event: "files"; files: Asked[] }
+  | ({ event: "grammar" } & Grammar)
+  | { event: "query"; doc: string | null; order: string }
+  | { event: "progress"; tried: number }
+  | ({ event: "picture" } & Numbered)
+  | ({ event: "end" } & Ending)
+  | { event: "unasked" }
+  | { event: "failed" | "checked"; diagnostics: Diagnostic[] };
+
+export interface Step { name?: string; type?: string; place?: string | null; bag?: string[][] | null; features?: string[][] }
+export interface Overview {
+  image: Image | null;
+  shapes: number | null;
+  steps: number;
+  tokens: { name: string; isStep: boolean }[] | null;
+  tokenCount: number;
+  matrix: string;
+  command: string;
+}
+export interface Frame { image: Image | null; step: Step }
+export interface Stage {
+  taken: number;
+  form: Image;
+  step: Step;
+  finished: Image | null;
+  alternatives: { step: Step; image: Image }[];
+  hasMore: boolean;
+  explanation: Diagnostic[];
+}
+export interface TypeEntry { name: string; supertypes: number[]; isOwn: boolean; place: Place | null }
+
+/** A value as `--format json` prints it, or with a `path` to fetch it from. */
+export type Value = string | number | Value[] | Node;
+export interface Node { [key: string]: any }

@@ -1,0 +1,160 @@
+// The left pane: which file is in the editor, its problems, and what to do about a rival on the disk.
+
+import * as address from "./address.js";
+import { refusal } from "./api.js";
+import { byId, fill, h, prose } from "./dom.js";
+import * as editor from "./editor.js";
+import * as files from "./files.js";
+import { progressed } from "./search.js";
+
+/** @typedef {import("./protocol.js").Diagnostic} Diagnostic */
+/** @typedef {import("./protocol.js").Place} Place */
+
+const [tabs, notice, list] = [byId("files"), byId("file-notice"), byId("problems")];
+
+/** @type {files.OpenFile | null} */
+export let shown = null;
+/** The name of the file that was last asked for. */
+let wanted = "";
+/** @type {import("./protocol.js").Asked[]} */
+let included = [];
+/** @type {Diagnostic[]} */
+let problems = [];
+/** Those of the grammar alone, and those of its search. */
+let [ofGrammar, ofSearch] = [problems, problems];
+let visited = -1;
+
+/**
+ * The file that a place is in, unless it is in a setting.
+ * @param {Place} place
+ */
+export function fileOf({ file }) {
+  return file.startsWith("urform:") ? file : included.find(({ path }) => path === file)?.name;
+}
+
+/** @param {string} name */
+export async function showFile(name) {
+  wanted = name;
+  const file = await files.open(name).catch(refusal);
+  if (wanted !== name) return;
+  shown = file instanceof Error ? null : file;
+  refresh();
+  if (file instanceof Error) say(`Cannot open \`${name}\`: ${file.message}.`);
+  markProblems();
+}
+
+/**
+ * @param {Place} place
+ * @param {{ takesFocus?: boolean }} [options]
+ */
+export async function goTo(place, { takesFocus = true } = {}) {
+  const name = fileOf(place);
+  if (!name) return byId("settings", HTMLFormElement).where.focus();
+  await showFile(name);
+  editor.reveal(place);
+  if (takesFocus) editor.focus();
+}
+
+export function goToNextProblem() {
+  const places = problems.flatMap(({ labels }) => labels.slice(0, 1));
+  visited = (visited + 1) % places.length || 0;
+  if (places.length) goTo(places[visited]);
+}
+
+/**
+ * A link to a place.
+ * @param {Place} place
+ */
+export function link(place) {
+  const name = fileOf(place);
+  return h("button", { className: "link", onclick: () => goTo(place) }, name ? `${name}:${place.line}:${place.column}` : "where");
+}
+
+/**
+ * A diagnostic with its places and hints.
+ * @param {Diagnostic} diagnostic
+ * @param {string} [kind]
+ */
+export function describe({ isError, message, labels, hints }, kind = isError ? "error" : "warning") {
+  return h("div", { className: `diagnostic of-${kind}` },
+    h("p", { className: "message" }, ...prose(message), " ", labels.length > 0 && !labels[0].remark && link(labels[0])),
+    ...labels.filter(({ remark }) => remark).map((place) => h("p", {}, ...prose(place.remark), " ", link(place))),
+    ...hints.map((hint) => h("p", { className: "faint" }, ...prose(hint))));
+}
+
+/**
+ * @param {string} message
+ * @param {HTMLElement[]} actions
+ */
+function say(message, ...actions) {
+  // Buttons that are made anew would lose the focus.
+  if (notice.dataset.message !== message) fill(notice, h("span", {}, ...prose(message)), ...actions);
+  notice.dataset.message = message;
+  notice.hidden = !message;
+}
+
+/** @param {boolean} keepsEdits */
+function settle(keepsEdits) {
+  const [file, rival] = [shown, shown?.rival];
+  if (!file || !rival) return;
+  // Through the editor, so that Undo brings the edits back.
+  if (!keepsEdits) editor.replace(0, file.text.length, rival.text);
+  file.rebase(rival, keepsEdits ? file.text : rival.text);
+  editor.focus();
+}
+
+function refresh() {
+  editor.show(shown?.name ?? "", shown?.text ?? "", shown?.base.isReadOnly ?? true);
+  if (shown?.rival) {
+    say(`\`${shown.name}\` has changed on the disk. Your edits are not saved until you choose.`,
+      h("button", { onclick: () => settle(false) }, "Load the disk’s text"),
+      h("button", { onclick: () => settle(true) }, "Keep mine"));
+  } else if (shown?.problem) say(`\`${shown.name}\` was not saved: ${shown.problem}.`);
+  else say(shown?.isGone ? `\`${shown.name}\` is gone from the disk. Saving writes it again.` : "");
+
+  const changed = files.changed().map((file) => file.name);
+  const existing = included.filter(({ version }) => version).map(({ name }) => name);
+  const names = [...new Set([...existing, shown?.name ?? wanted])].filter(Boolean);
+  if (names.join("\n") !== [...tabs.children].map((tab) => tab.textContent).join("\n")) {
+    fill(tabs, ...names.map((name) => h("button", { onclick: () => showFile(name) }, name)));
+  }
+  names.forEach((name, at) => {
+    const tab = tabs.children[at];
+    tab.ariaCurrent = String(name === shown?.name);
+    tab.classList.toggle("changed", changed.includes(name));
+    tab.classList.toggle("read-only", name === shown?.name && shown.base.isReadOnly);
+  });
+}
+
+function markProblems() {
+  editor.mark(problems.flatMap(({ isError, message, labels }) =>
+    labels.flatMap((place, at) => {
+      const kind = at > 0 ? "related" : isError ? "error" : "warning";
+      return fileOf(place) === shown?.name ? [{ place, kind, message }] : [];
+    })));
+}
+
+progressed.on((progress) => {
+  if (progress.event === "files") {
+    included = progress.files;
+    ofGrammar = ofSearch = [];
+    return refresh();
+  }
+  if (progress.event === "grammar" || progress.event === "checked") ofGrammar = progress.diagnostics;
+  else if (progress.event === "failed") ofSearch = progress.diagnostics;
+  else return;
+  const distinct = new Map([...ofSearch, ...ofGrammar].map((problem) => [JSON.stringify(problem), problem]));
+  const next = [...distinct.values()];
+  if (JSON.stringify(next) !== JSON.stringify(problems)) fill(list, ...next.map((problem) => describe(problem)));
+  problems = next;
+  markProblems();
+});
+
+address.moved.on((keys) => {
+  if (!keys.has("file")) return;
+  included = problems = [];
+  fill(list);
+  showFile(address.get("file"));
+});
+editor.typed.on((text) => shown?.edit(text));
+files.synced.on(refresh);

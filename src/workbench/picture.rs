@@ -1,0 +1,196 @@
+//! One picture of a gallery: its tokens, its matrix, the steps of its derivation, and its files.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+use urform::{Answer, Format, Picture, Search, Value};
+
+use super::http::{Connection, Refusal, Served, Status};
+use super::question::{self, Question};
+use super::{Workbench, folder, image, lock};
+use crate::cli::args::PictureFormat;
+use crate::cli::series::Series;
+
+const MAX_TOKENS: usize = 2000;
+/// A larger matrix is sent in parts, as it is unfolded.
+const MAX_MATRIX_BYTES: usize = 2 << 20;
+const PART_DEPTH: usize = 2;
+const MAX_VALUE_BYTES: usize = 2000;
+const MAX_FACTS: usize = 40;
+
+#[derive(Deserialize)]
+pub struct Asked {
+    #[serde(flatten)]
+    question: Question,
+    number: u64,
+    answer: u64,
+    #[serde(default)]
+    step: usize,
+    #[serde(default)]
+    path: Vec<String>,
+}
+
+/// The search that stands at the answer last asked about, so that a slider need not repeat it.
+#[derive(Default)]
+pub struct Kept(Mutex<Option<(String, Arc<Mutex<Search>>)>>);
+
+/// A request, with the answer that it is about.
+pub struct Subject<'a> {
+    bench: &'a Workbench<'a>,
+    asked: &'a Asked,
+    series: &'a Series<'a>,
+    answer: Answer<'a>,
+    has_tokens: bool,
+    is_png: bool,
+}
+
+pub fn with_subject<T>(
+    bench: &Workbench<'_>,
+    asked: &Asked,
+    connection: &Connection,
+    read: impl FnOnce(&Subject<'_>) -> Served<T>,
+) -> Served<T> {
+    let (loaded, args) =
+        (bench.recall(&asked.question.source, connection)?, bench.arguments(&asked.question)?);
+    let series = Series::new(&args, &loaded.grammar, 1)?;
+    let key = folder::version(&(&loaded.snapshot, series.searching.selection(), asked.answer));
+    let kept = lock(&bench.inspected.0).clone().filter(|(own, _)| *own == key);
+    let search = match kept {
+        Some((_, search)) => search,
+        None => {
+            let mut search = question::search(&series, connection);
+            while search.progress().answers < asked.answer
+                && !connection.is_abandoned()
+                && search.next_answer()?.is_some()
+            {}
+            if search.progress().answers != asked.answer {
+                return Err(Refusal::new(Status::NotFound, "the query has no such answer"));
+            }
+            // The time limit counts from the search's start, and would end later drawings.
+            let search = Arc::new(Mutex::new(search.timeout(Duration::MAX)));
+            *lock(&bench.inspected.0) = Some((key, search.clone()));
+            search
+        }
+    };
+    let search = lock(&search);
+    let answer =
+        search.last_answer().ok_or_else(|| Refusal::new(Status::NotFound, "answers count from 1"))?;
+    let (has_tokens, is_png) = (loaded.grammar.has_tokens(), args.format == PictureFormat::Png);
+    read(&Subject { bench, asked, series: &series, answer, has_tokens, is_png })
+}
+
+impl Subject<'_> {
+    fn picture(&self) -> Served<Picture> {
+        Ok(Picture::styled(&self.answer, &self.series.styling)?)
+    }
+
+    pub fn overview(&self) -> Served<Json> {
+        let answer = &self.answer;
+        let picture = image::has_drawing(answer).then(|| self.picture()).transpose()?;
+        let shapes = picture.as_ref().map(Picture::shapes);
+        let step_types: HashSet<_> = answer.steps().map(|step| step.type_name()).collect();
+        let tokens = answer.tokens().take(MAX_TOKENS).map(|token| {
+            let is_plain = token.as_str().is_some() || token.as_number().is_some();
+            let name = if is_plain { shown(token) } else { token.type_name().to_owned() };
+            json!({ "name": name, "isStep": step_types.contains(token.type_name()) })
+        });
+        let matrix = match image::clipped(MAX_MATRIX_BYTES, |out| answer.write(Format::Json, out)) {
+            (text, true) => text,
+            _ => json!({ "value": part(answer.root(), &mut Vec::new(), PART_DEPTH) }).to_string(),
+        };
+        Ok(json!({
+            "image": picture.map(|picture| image::of_picture(&picture, image::FULL_SIZE)).transpose()?,
+            "shapes": shapes,
+            "steps": if self.has_tokens { answer.steps().count() } else { shapes.unwrap_or(0) },
+            "tokens": self.has_tokens.then(|| tokens.collect::<Vec<_>>()),
+            "tokenCount": answer.tokens().count(),
+            "matrix": matrix,
+            "command": self.command(),
+        }))
+    }
+
+    fn command(&self) -> String {
+        let (folder, file) = (&self.bench.folder, &self.asked.question.source.file);
+        let command = self.series.command(&folder.for_command(file), self.asked.number);
+        let is_shipped = folder.is_bundled() && folder.read(file).is_ok();
+        if is_shipped { format!("urform new {file} && {command}") } else { command }
+    }
+
+    /// The picture after so many steps, and what the last of them did.
+    pub fn frame(&self) -> Served<Json> {
+        let (answer, step) = (&self.answer, self.asked.step);
+        let styling = self.series.styling.clone().at_step(step);
+        let picture = image::has_drawing(answer).then(|| Picture::styled(answer, &styling)).transpose()?;
+        let image = picture.map(|picture| image::of_picture(&picture, image::FULL_SIZE)).transpose()?;
+        Ok(json!({ "image": image, "step": describe(answer, step) }))
+    }
+
+    /// A part of a matrix that is too large to be sent whole.
+    pub fn node(&self) -> Served<Json> {
+        let node = self.asked.path.iter().try_fold(self.answer.root(), |node, name| node.get(name));
+        let node = node.ok_or_else(|| Refusal::new(Status::NotFound, "the answer has no such path"))?;
+        Ok(part(node, &mut self.asked.path.clone(), PART_DEPTH))
+    }
+
+    /// The media type and the bytes of the file that the picture's command writes.
+    pub fn file(&self) -> Served<(&'static str, Vec<u8>)> {
+        let (mut picture, mut bytes) = (self.picture()?, Vec::new());
+        self.series.describe(self.asked.number, &mut picture);
+        self.series.encode(&picture, &mut bytes)?;
+        Ok((if self.is_png { "image/png" } else { "image/svg+xml" }, bytes))
+    }
+}
+
+/// A step, counted from 1: its rule and the bag after it, or for a token that is no rule its
+/// type and its plain features. Step 0 has only the starting bag.
+pub fn describe(answer: &Answer<'_>, step: usize) -> Json {
+    let Some(node) = step.checked_sub(1).and_then(|at| answer.steps().nth(at)) else {
+        return json!({ "bag": answer.root().get("START.BAG").map(facts) });
+    };
+    let Some(bag) = node.get("AFTER") else {
+        return json!({ "name": node.type_name(), "features": facts(node) });
+    };
+    let name = node.get("NAME").and_then(|name| name.as_str()).unwrap_or(node.type_name());
+    let [variable, x, y] = ["VARIABLE", "X", "Y"].map(|feature| node.get(feature).map(shown));
+    let place = variable.zip(x).zip(y).map(|((variable, x), y)| format!("{variable} at ({x}, {y})"));
+    json!({ "name": name, "type": node.type_name(), "place": place, "bag": facts(bag) })
+}
+
+fn facts(node: Value<'_>) -> Vec<(&str, String)> {
+    let brief = |value: Value<'_>| match value.features().next() {
+        Some(_) => value.type_name().to_owned(),
+        None => shown(value),
+    };
+    node.features().take(MAX_FACTS).map(|(name, value)| (name, brief(value))).collect()
+}
+
+/// A value without features.
+fn shown(value: Value<'_>) -> String {
+    let (text, is_whole) = image::clipped(MAX_VALUE_BYTES, |out| match value.as_str() {
+        Some(text) => out.write_all(text.as_bytes()),
+        None => write!(out, "{value}"),
+    });
+    if is_whole { text } else { text + "…" }
+}
+
+/// A node as [`Format::Json`] has it, but without tags, and with a `path` in place of what lies deeper.
+fn part(node: Value<'_>, path: &mut Vec<String>, depth: usize) -> Json {
+    let mut object = json!({ "type": node.type_name() });
+    if node.as_str().is_some() {
+        return shown(node).into();
+    } else if node.features().next().is_none() {
+        return json!({ "type": shown(node) });
+    } else if depth == 0 {
+        object["path"] = path.clone().into();
+        return object;
+    }
+    for (name, value) in node.features() {
+        path.push(name.to_owned());
+        object[name] = part(value, path, depth - 1);
+        path.pop();
+    }
+    object
+}
