@@ -36,6 +36,7 @@ mod hash;
 mod library;
 mod number;
 mod print;
+pub mod shape;
 mod syntax;
 
 pub use answer::{Answer, Value};

@@ -39,6 +39,8 @@ pub enum Command {
     Lower(LowerArgs),
     /// Decide whether a picture, typed as a text grid, is in a bag grammar's gallery
     Accepts(AcceptsArgs),
+    /// Find a pattern in a drawing, emergent matches too
+    Match(super::matching::MatchArgs),
     /// Write out bundled grammars, to draw or to start from
     New(NewArgs),
     /// Print a script that makes a shell complete these commands
@@ -350,7 +352,7 @@ pub struct CompletionsArgs {
     pub shell: clap_complete::Shell,
 }
 
-fn duration(text: &str) -> Result<Duration, String> {
+pub fn duration(text: &str) -> Result<Duration, String> {
     let parsed = match text.parse::<f64>() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
         Err(_) => humantime::parse_duration(text).ok(),
@@ -360,7 +362,7 @@ fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "give a positive time, such as 10, 0.5, 500ms or 2m".to_owned())
 }
 
-fn size(text: &str) -> Result<u64, String> {
+pub fn size(text: &str) -> Result<u64, String> {
     let bytes = text.parse::<bytesize::ByteSize>().map_or(0, |size| size.as_u64());
     let is_possible = (1_000_000..=30 << 30).contains(&bytes);
     is_possible

@@ -10,6 +10,7 @@ pub mod failure;
 pub mod folder;
 mod gallery;
 mod inspect;
+mod matching;
 mod new;
 mod searching;
 pub mod series;
@@ -34,6 +35,7 @@ pub fn run() -> ExitCode {
         Command::Unify(args) => inspect::unify(&args),
         Command::Lower(args) => bag::lower(&args),
         Command::Accepts(args) => bag::accepts(&args),
+        Command::Match(args) => matching::run(&args),
         Command::New(args) => new::run(&args),
         Command::Serve(args) => crate::workbench::run(&args),
         Command::Completions(args) => completions::run(&args),

@@ -2,4 +2,5 @@
 
 pub mod bag;
 pub mod generate;
+pub mod matcher;
 pub mod resolver;

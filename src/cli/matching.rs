@@ -1,0 +1,160 @@
+//! `urform match`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use serde_json::{Value, json};
+use urform::shape::{Lattice, Matcher, Shape, SvgReader, Under};
+
+use super::args::{ReportFormat, duration, size};
+use super::failure::{Failure, NO_ANSWER, Outcome};
+use super::folder::write_atomically;
+use super::terminal::{self, Spinner};
+
+#[derive(Args)]
+pub struct MatchArgs {
+    /// What to look for: an SVG file, or a shape written out, such as 'M0 0 H1 V1 H0 Z'
+    pub pattern: PathBuf,
+    /// Where to look for it
+    pub shape: PathBuf,
+    /// The dimensions to match in [default: 2, unless a shape leaves the plane]
+    #[arg(long, value_name = "2|3", value_parser = value_parser!(u8).range(2..=3))]
+    pub space: Option<u8>,
+    /// The transformations to allow
+    #[arg(long, default_value = "similarities", value_parser = under())]
+    pub under: Under,
+    /// Match only whole maximal elements, which a single line or a corner needs
+    #[arg(long)]
+    pub whole: bool,
+    /// Points are the same within this fraction of their drawing's size [default: 0.00001, or up to 0.001 for rounded coordinates]
+    #[arg(long, value_name = "FRACTION", value_parser = fraction)]
+    pub tolerance: Option<f64>,
+    /// A rule's right side, drawn in place over the pattern: also count the distinct results
+    #[arg(long, value_name = "SHAPE")]
+    pub right: Option<PathBuf>,
+    /// How to report
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: ReportFormat,
+    /// Draw the matches into an SVG file
+    #[arg(short, long, value_name = "FILE", visible_alias = "draw")]
+    pub output: Option<PathBuf>,
+    /// Draw the lattice's Hasse diagram into an SVG file
+    #[arg(long, value_name = "FILE")]
+    pub lattice: Option<PathBuf>,
+    /// Draw the results into an SVG file
+    #[arg(long, value_name = "FILE", requires = "right")]
+    pub results: Option<PathBuf>,
+    /// Give up after this long: seconds, or a time such as 500ms or 2m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    pub timeout: Option<Duration>,
+    /// The memory budget for the matches, such as 500MiB [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub memory: Option<u64>,
+}
+
+fn under() -> impl TypedValueParser<Value = Under> {
+    let named = |name: String| {
+        Under::NAMED.iter().find(|known| known.0 == name).map(|known| known.1).unwrap_or_default()
+    };
+    PossibleValuesParser::new(Under::NAMED.iter().map(|known| known.0)).map(named)
+}
+
+fn fraction(text: &str) -> Result<f64, String> {
+    let fraction = text.parse().ok().filter(|&fraction| fraction > 0.0 && fraction <= 0.1);
+    fraction.ok_or_else(|| {
+        "give a fraction of the drawing's size, above 0 and up to 0.1, such as 0.001".to_owned()
+    })
+}
+
+pub fn run(args: &MatchArgs) -> Outcome {
+    args.check_outputs()?;
+    let spinner = Spinner::start();
+    let (pattern, shape) = (args.read(&args.pattern)?, args.read(&args.shape)?);
+    let right = args.right.as_deref().map(|right| args.read(right)).transpose()?;
+    let is_flat = [&pattern, &shape].into_iter().chain(&right).all(Shape::is_flat);
+    if args.space == Some(2) && !is_flat {
+        return Err(Failure::usage("a shape leaves the plane, and `--space` is 2", "leave `--space` out"));
+    }
+    let space = args.space.unwrap_or(if is_flat { 2 } else { 3 });
+    let mut matcher = Matcher::new(&pattern).under(args.under);
+    matcher = if space == 3 { matcher.in_space() } else { matcher };
+    matcher = if args.whole { matcher.whole_elements() } else { matcher };
+    matcher = args.timeout.into_iter().fold(matcher, Matcher::timeout);
+    let matches = args.memory.into_iter().fold(matcher, Matcher::memory).find(&shape)?;
+    let lattice = Lattice::new(&matches);
+    let mut report = json!({ "matches": matches.len(), "transformations": matches.transformation_count() });
+    if let Some(right) = &right {
+        report["results"] = matches.results(right)?.len().into();
+    }
+    report["elements"] = shape.elements().len().into();
+    report["parts"] = lattice.parts().len().into();
+    report["atoms"] = lattice.atom_count().into();
+    report["lattice_nodes"] = lattice.node_count().into();
+    drop(spinner);
+    if args.format == ReportFormat::Json {
+        report["space"] = space.into();
+        report["tolerance"] = (shape.tolerance() / shape.size()).into();
+        writeln!(io::stdout(), "{report:#}")?;
+    } else {
+        for (name, count) in report.as_object().into_iter().flatten() {
+            let count = if *count == Value::Null { "endlessly many".to_owned() } else { count.to_string() };
+            writeln!(io::stdout(), "{:<16} {count}", name.replace('_', " "))?;
+        }
+    }
+    draw(args.output.as_deref(), || matches.to_svg())?;
+    draw(args.results.as_deref(), || lattice.results_to_svg(&right.unwrap_or_default()))?;
+    draw(args.lattice.as_deref(), || lattice.to_svg())?;
+    if matches.is_empty() { Err(Failure::Quiet(NO_ANSWER)) } else { Ok(()) }
+}
+
+fn draw(path: Option<&Path>, svg: impl FnOnce() -> Result<String, urform::Error>) -> Outcome {
+    let Some(path) = path else { return Ok(()) };
+    let svg = svg()?;
+    write_atomically(path, |out| writeln!(out, "{svg}"), |_| {}).map(drop)
+}
+
+impl MatchArgs {
+    /// Both are SVG files, so a slip could replace a drawing.
+    fn check_outputs(&self) -> Outcome {
+        let inputs = [Some(&self.pattern), Some(&self.shape), self.right.as_ref()];
+        let inputs: Vec<_> =
+            inputs.into_iter().flatten().filter_map(|path| path.canonicalize().ok()).collect();
+        for output in [&self.output, &self.lattice, &self.results].into_iter().flatten() {
+            if output.canonicalize().is_ok_and(|output| inputs.contains(&output)) {
+                return Err(Failure::usage(
+                    format!("`{}` is one of the drawings to read", output.display()),
+                    "name another file to write",
+                ));
+            } else if output.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
+                return Err(Failure::usage(
+                    format!("`{}` is not named like an SVG file", output.display()),
+                    "end its name with `.svg`",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn read(&self, argument: &Path) -> Outcome<Shape> {
+        if let Some(text) = written_out(argument) {
+            let tolerance =
+                self.tolerance.map(|fraction| format!("; tolerance {fraction}")).unwrap_or_default();
+            return Ok(Shape::parse(&format!("{text}{tolerance}"))?);
+        }
+        let mut reader = self.tolerance.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
+        let shape = reader.load(argument);
+        terminal::diagnostics(reader.warnings());
+        Ok(shape?)
+    }
+}
+
+/// The argument, if it is a shape's text and not the name of a file.
+fn written_out(argument: &Path) -> Option<&str> {
+    let is_named_like_a_file =
+        argument.extension().is_some_and(|end| end.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic));
+    let text = argument.to_str().filter(|text| text.contains([' ', ',']) && !argument.exists())?;
+    (!is_named_like_a_file || text.contains(';')).then_some(text)
+}

@@ -1,0 +1,219 @@
+//! Shapes, and their sum, difference and product.
+
+use std::sync::{Arc, OnceLock};
+
+use super::index::{Bounds, Index};
+use super::maximal::maximal;
+use super::tolerance::{EXACT, Tolerance};
+use super::{Element, Transformation};
+
+/// Lines, arcs and markers in the plane or in space, always as maximal elements. Cloning is cheap.
+///
+/// Two shapes are equal if each is part of the other, within the coarser of their tolerances.
+///
+/// ```
+/// use urform::shape::Shape;
+///
+/// let (left, right) = (Shape::parse("M0 0 H2")?, Shape::parse("M1 0 H3")?);
+/// assert_eq!(left.sum(&right).to_string(), "M0 0 L3 0");
+/// assert_eq!(left.difference(&right), Shape::parse("M0 0 H1")?);
+/// assert!(left.product(&right).is_part_of(&left));
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Shape(Arc<Contents>);
+
+struct Contents {
+    elements: Vec<Element>,
+    bounds: Bounds,
+    tolerance: Tolerance,
+    index: OnceLock<Index>,
+}
+
+impl Shape {
+    /// The sum of some elements, whose coordinates are taken to be exact.
+    pub fn new(elements: impl IntoIterator<Item = Element>) -> Self {
+        Self::with_tolerance(elements, EXACT)
+    }
+
+    /// The sum of some elements, in which points are the same if they are within a fraction of its size.
+    pub fn with_tolerance(elements: impl IntoIterator<Item = Element>, fraction: f64) -> Self {
+        let elements: Vec<_> = elements.into_iter().collect();
+        let tolerance = if elements.is_empty() {
+            Tolerance::NONE
+        } else {
+            Tolerance::relative(fraction, Bounds::of(&elements))
+        };
+        Self::joining(&elements, tolerance)
+    }
+
+    /// The maximal elements.
+    pub fn elements(&self) -> &[Element] {
+        &self.0.elements
+    }
+
+    /// Whether it has no elements.
+    pub fn is_empty(&self) -> bool {
+        self.0.elements.is_empty()
+    }
+
+    /// Whether it lies in the plane z = 0.
+    pub fn is_flat(&self) -> bool {
+        self.0.bounds.low.z.abs().max(self.0.bounds.high.z.abs()) <= self.tolerance()
+    }
+
+    /// The diagonal of its bounding box.
+    pub fn size(&self) -> f64 {
+        self.0.bounds.size()
+    }
+
+    /// The distance within which two of its points are the same.
+    pub fn tolerance(&self) -> f64 {
+        self.0.tolerance.distance
+    }
+
+    /// What is in either shape.
+    pub fn sum(&self, other: &Self) -> Self {
+        if self.is_empty() || other.is_empty() {
+            let kept = if self.is_empty() { other } else { self };
+            return Self::of_maximal(kept.elements().to_vec(), self.0.tolerance.coarser(other.0.tolerance));
+        }
+        let tolerance =
+            self.0.tolerance.coarser(other.0.tolerance).within(self.bounds().union(other.bounds()));
+        let reach = other.bounds().grown(tolerance.distance);
+        let (mut near, mut elements): (Vec<Element>, Vec<Element>) =
+            self.elements().iter().partition(|element| element.bounds().meets(reach));
+        near.extend(other.elements());
+        elements.retain(|element| element.is_marker() || element.length() > tolerance.distance);
+        elements.extend(maximal(&near, tolerance.distance));
+        Self::of_maximal(elements, tolerance)
+    }
+
+    /// What is in this shape and not in the other.
+    pub fn difference(&self, other: &Self) -> Self {
+        self.select(other, false)
+    }
+
+    /// What is in both shapes. Lines that only cross have nothing in common.
+    pub fn product(&self, other: &Self) -> Self {
+        self.select(other, true)
+    }
+
+    /// The subshape test: whether all of this shape is in the other.
+    pub fn is_part_of(&self, other: &Self) -> bool {
+        let tolerance = self.tolerance().max(other.tolerance());
+        self.elements().iter().all(|element| other.cut(element, tolerance).iter().all(|&(_, is_in)| is_in))
+    }
+
+    /// The shape moved. Elements that would lie beyond 10^60, or shrink to nothing, are left out.
+    pub fn transformed(&self, by: &Transformation) -> Self {
+        let moved = self.elements().iter().filter_map(|element| element.transformed(by).checked());
+        let elements = moved.filter(|element| element.is_marker() || element.length() > 0.0).collect();
+        Self::of_maximal(elements, self.0.tolerance.scaled(by.scale))
+    }
+
+    pub(super) fn joining(pieces: &[Element], tolerance: Tolerance) -> Self {
+        Self::of_maximal(maximal(pieces, tolerance.distance), tolerance)
+    }
+
+    fn of_maximal(elements: Vec<Element>, tolerance: Tolerance) -> Self {
+        let bounds = Bounds::of(&elements);
+        Self(Arc::new(Contents {
+            elements,
+            bounds,
+            tolerance: tolerance.within(bounds),
+            index: OnceLock::new(),
+        }))
+    }
+
+    /// The shape of some parts of this one.
+    pub(crate) fn of_parts(&self, parts: &[Element]) -> Self {
+        Self::joining(parts, self.0.tolerance)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.0.bounds
+    }
+
+    pub(super) fn index(&self) -> &Index {
+        self.0.index.get_or_init(|| Index::new(self.elements()))
+    }
+
+    pub(crate) fn markers(&self) -> impl Iterator<Item = &Element> {
+        self.elements().iter().filter(|element| element.is_marker())
+    }
+
+    fn select(&self, other: &Self, wanted: bool) -> Self {
+        let tolerance = self.0.tolerance.coarser(other.0.tolerance);
+        let reach = other.bounds().grown(tolerance.distance);
+        let mut elements = Vec::new();
+        for element in self.elements() {
+            if element.bounds().meets(reach) {
+                let parts = other.cut(element, tolerance.distance);
+                elements
+                    .extend(parts.into_iter().filter(|&(_, is_in)| is_in == wanted).map(|(part, _)| part));
+            } else if !wanted {
+                elements.push(*element);
+            }
+        }
+        Self::of_maximal(elements, tolerance)
+    }
+
+    /// An element cut into the longest parts that are all in this shape, or all outside it.
+    fn cut(&self, element: &Element, tolerance: f64) -> Vec<(Element, bool)> {
+        let near = self.index().near(element.bounds().grown(tolerance)).map(|at| &self.elements()[at]);
+        let near: Vec<_> = near.filter(|other| other.is_like(element)).collect();
+        let ends = near
+            .iter()
+            .filter(|other| !other.is_closed())
+            .flat_map(|other| [0.0, 1.0].map(|end| other.along(end)));
+        let cuts = ends.filter(|&end| element.distance(end) <= tolerance).map(|end| element.parameter(end));
+        let mut parts: Vec<(Element, bool)> = Vec::new();
+        for part in divide(element, cuts.collect(), tolerance) {
+            let is_in = near.iter().any(|other| other.misfit(&part) <= tolerance);
+            match parts.last_mut() {
+                Some((last, was_in)) if *was_in == is_in => last.end = part.end,
+                _ => parts.push((part, is_in)),
+            }
+        }
+        if let [(first, is_in), .., (last, was_in)] = &mut parts[..]
+            && is_in == was_in
+            && element.is_closed()
+        {
+            first.start -= last.length();
+            parts.pop();
+        }
+        parts
+    }
+}
+
+/// The parts between some parameters. Cuts within the tolerance of another, or of an end, are one.
+pub(super) fn divide(element: &Element, mut cuts: Vec<f64>, tolerance: f64) -> Vec<Element> {
+    cuts.sort_by(f64::total_cmp);
+    // A circle has no ends of its own, and starts at its first cut.
+    let mut rest = match cuts.first() {
+        Some(&first) if element.is_closed() => element.part(first, first + element.length()),
+        _ => *element,
+    };
+    let mut parts = Vec::new();
+    for cut in cuts {
+        if cut - rest.start > tolerance && rest.end - cut > tolerance {
+            parts.push(rest.part(rest.start, cut));
+            rest.start = cut;
+        }
+    }
+    parts.push(rest);
+    parts
+}
+
+impl Default for Shape {
+    fn default() -> Self {
+        Self::new([])
+    }
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_part_of(other) && other.is_part_of(self)
+    }
+}

@@ -1,0 +1,53 @@
+//! The algebra of shapes, subshape matching, and the lattice of a rule application.
+//!
+//! A [`Shape`] consists of maximal [`Element`]s. A [`Matcher`] finds the [`Matches`] of a pattern
+//! in it, emergent ones too, and a [`Lattice`] replaces one. Nothing here knows of grammars.
+//!
+//! ```
+//! use urform::shape::{Lattice, Matcher, Shape};
+//!
+//! let square = Shape::parse("M0 0 H2 V2 H0 Z")?;
+//! let diamond = Shape::parse("M1 0 L2 1 L1 2 L0 1 Z")?;
+//! let matches = Matcher::new(&square).find(&Shape::parse("M0 0 H4 V4 H0 Z M2 0 V4 M0 2 H4")?)?;
+//! let lattice = Lattice::new(&matches);
+//! for (number, transformation) in matches.results(&diamond)? {
+//!     println!("{}", lattice.apply(number, &diamond.transformed(&transformation)));
+//! }
+//! assert_eq!(matches.len(), 5);
+//! # Ok::<(), urform::Error>(())
+//! ```
+
+mod algebra;
+mod element;
+mod identity;
+mod index;
+mod lattice;
+mod matching;
+mod maximal;
+mod notation;
+mod plate;
+mod sketch;
+mod svg;
+mod tolerance;
+mod transformation;
+mod view;
+
+pub use self::algebra::Shape;
+pub use self::element::Element;
+pub use self::lattice::Lattice;
+pub use self::matching::{Matcher, Matches, Under};
+pub use self::svg::SvgReader;
+pub use self::transformation::Transformation;
+use crate::diagnostic::{Error, ErrorKind, Problem};
+use crate::syntax::Sources;
+
+/// The problem has no place yet, so that a grammar can give it one.
+pub(crate) type Fallible<T> = Result<T, (ErrorKind, Problem)>;
+
+fn refuse<T>(problem: Problem) -> Fallible<T> {
+    Err((ErrorKind::Input, problem))
+}
+
+fn unplaced((kind, problem): (ErrorKind, Problem)) -> Error {
+    problem.into_error(kind, &Sources::default())
+}

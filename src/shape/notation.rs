@@ -1,0 +1,246 @@
+//! Shapes as text: SVG path data, and statements for markers, 3D elements and files.
+
+use std::f64::consts::PI;
+use std::fmt;
+use std::path::Path;
+
+use glam::{DAffine2, DVec3};
+use svgtypes::NumberListParser;
+
+use super::sketch::{Figures, Sketch, Stroke};
+use super::tolerance::EXACT;
+use super::{Element, Shape, SvgReader, unplaced};
+use crate::diagnostic::{ErrorKind, Problem, listing};
+use crate::{Diagnostic, Error};
+
+/// Each statement's name and how it is written.
+const STATEMENTS: [(&str, &str); 7] = [
+    ("line", "`line 0 0 0, 1 0 0, 1 1 0`: two or more different points, each with two or three coordinates"),
+    ("polygon", "`polygon 0 0 0, 1 0 0, 1 1 0`: three or more points, each with two or three coordinates"),
+    ("arc", "`arc 1 0 0, 0 1 0, -1 0 0`: its start, a point on it and its end, not in a line"),
+    ("circle", "`circle 0 0, 5` with its centre and radius, or `circle 0 0 0, 5, 1 0 0` with its axis too"),
+    ("box", "`box 0 0 0, 2 1 1`: two opposite corners"),
+    ("point", "`point a 1 2`: a label of up to 48 letters and digits, and two or three coordinates"),
+    ("tolerance", "`tolerance 0.001`: a fraction of the shape's size, above 0 and up to 0.1"),
+];
+
+/// Why a text is no shape.
+#[derive(Clone, Debug)]
+pub(crate) enum Unreadable {
+    Text(Problem),
+    File(Error),
+}
+
+impl Shape {
+    /// Reads statements with `;` between them. Each is SVG path data, the name of an SVG file, or one of
+    /// `line`, `polygon`, `arc`, `circle`, `box`, `point` and `tolerance`. A shape prints in the same notation.
+    ///
+    /// ```
+    /// let flag = urform::shape::Shape::parse("M0 0 h3 v2 h-3 z; line 0 0 0, 0 0 5; point top 0 0 5")?;
+    /// assert_eq!((flag.elements().len(), flag.is_flat()), (6, false));
+    /// # Ok::<(), urform::Error>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        read(text, Path::new(""), &mut Vec::new()).map(|read| read.shape).map_err(|why| match why {
+            Unreadable::Text(problem) => unplaced((ErrorKind::Input, problem)),
+            Unreadable::File(error) => error,
+        })
+    }
+}
+
+/// Files are looked for in `folder`.
+pub(crate) fn read(text: &str, folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Figures, Unreadable> {
+    let (mut sketch, mut files, mut asked) = (Sketch::default(), Vec::new(), None);
+    sketch.rounding.least_decimals = 3;
+    let statements: Vec<_> =
+        text.split(';').map(str::trim).filter(|statement| !statement.is_empty()).collect();
+    let wrong = |statement: &str, what: &str| {
+        let words = statement.split_whitespace().collect::<Vec<_>>().join(" ");
+        let shown: String = words.chars().take(40).collect();
+        Problem::error(format!("`{shown}{}` {what}", if shown.len() < words.len() { "…" } else { "" }))
+    };
+    for (number, &statement) in statements.iter().enumerate() {
+        let (word, rest) = statement.split_once(char::is_whitespace).unwrap_or((statement, ""));
+        let (word, place) = (word.to_lowercase(), number..number + 1);
+        let is_path = word.strip_prefix('m').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+        if [".svg", ".svgz"].iter().any(|end| statement.to_lowercase().ends_with(end)) {
+            files.push(folder.join(statement));
+        } else if is_path {
+            let problem = |error| {
+                wrong(statement, "is not SVG path data")
+                    .hint(format!("{error}"))
+                    .hint("statements have `;` between them")
+            };
+            sketch
+                .path(statement, DAffine2::IDENTITY, place)
+                .map_err(|error| Unreadable::Text(problem(error)))?;
+        } else if let Some((_, usage)) = STATEMENTS.iter().find(|(name, _)| *name == word) {
+            let misuse =
+                || Unreadable::Text(wrong(statement, "cannot be read").hint(format!("write {usage}")));
+            if word == "tolerance" {
+                asked = Some(
+                    rest.trim()
+                        .parse()
+                        .ok()
+                        .filter(|&fraction| SvgReader::is_tolerance(fraction))
+                        .ok_or_else(misuse)?,
+                );
+                continue;
+            }
+            sketch.begin_figure(place);
+            let elements = elements(&word, rest.trim(), &mut sketch).ok_or_else(misuse)?;
+            elements.into_iter().for_each(|element| sketch.add(Stroke::Exact(element)));
+        } else {
+            let names = STATEMENTS.map(|(name, _)| name);
+            let advice =
+                format!("a shape is path data such as `M0 0 H2 V2 Z`, an `.svg` file, or {}", listing(names));
+            return Err(Unreadable::Text(wrong(statement, "is no shape").suggest(&word, names, advice)));
+        }
+    }
+    let mut whole = sketch.finish(asked, EXACT).map_err(|refusals| {
+        let (place, what) = &refusals[0];
+        Unreadable::Text(
+            wrong(statements[place.start], &format!("has {what}"))
+                .hint("shapes consist of straight lines and circular arcs"),
+        )
+    })?;
+    for file in files {
+        let mut reader = asked.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
+        let read = reader.figures_in(&file).map_err(Unreadable::File)?;
+        warnings.extend_from_slice(reader.warnings());
+        whole.shape = whole.shape.sum(&read.shape);
+        whole.figures.extend(read.figures);
+    }
+    Ok(whole)
+}
+
+fn elements(name: &str, arguments: &str, sketch: &mut Sketch) -> Option<Vec<Element>> {
+    let (label, arguments) =
+        if name == "point" { arguments.split_once(char::is_whitespace)? } else { ("", arguments) };
+    let numbers = |group: &str| NumberListParser::from(group.trim()).collect::<Result<Vec<_>, _>>().ok();
+    let groups: Vec<_> = arguments.split(',').map(numbers).collect::<Option<_>>()?;
+    let lengths = if name == "circle" { &groups[..groups.len().min(2)] } else { &groups };
+    lengths.iter().for_each(|group| sketch.rounding.note(group, 1.0));
+    let point = |group: &Vec<f64>| match group[..] {
+        [x, y] => Some([x, y, 0.0]),
+        [x, y, z] => Some([x, y, z]),
+        _ => None,
+    };
+    if let ("circle", [centre, radius, axis @ ..]) = (name, &groups[..]) {
+        let axis = axis
+            .first()
+            .map_or(Some([0.0, 0.0, 1.0]), point)
+            .filter(|_| axis.len() < 2 && radius.len() == 1)?;
+        return Some(vec![Element::circle(point(centre)?, radius[0], axis)?]);
+    }
+    let points: Vec<_> = groups.iter().map(point).collect::<Option<_>>()?;
+    let chain = |points: &[[f64; 3]]| {
+        let lines =
+            points.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| Element::line(pair[0], pair[1]));
+        lines.collect::<Option<Vec<_>>>()
+    };
+    let elements = match (name, &points[..]) {
+        ("point", &[at]) => vec![Element::marker(label, at)?],
+        ("arc", &[from, through, to]) => vec![Element::arc(from, through, to)?],
+        ("line", _) => chain(&points)?,
+        ("polygon", [first, _, _, ..]) => chain(&[&points[..], &[*first]].concat())?,
+        ("box", &[low, high]) => {
+            let corner = |bits: usize| {
+                [0, 1, 2].map(|axis| if bits >> axis & 1 == 0 { low[axis] } else { high[axis] })
+            };
+            let edges =
+                (0..8).flat_map(|from| [1, 2, 4].map(|bit| chain(&[corner(from), corner(from | bit)])));
+            edges.collect::<Option<Vec<_>>>()?.concat()
+        }
+        _ => return None,
+    };
+    (!elements.is_empty()).then_some(elements)
+}
+
+/// Writes coordinates with the decimals that a tolerance calls for.
+#[derive(Clone, Copy)]
+pub(super) struct Digits(usize);
+
+impl Digits {
+    pub fn within(tolerance: f64) -> Self {
+        Self((-libm::log10(tolerance / 4.0)).ceil().clamp(0.0, 80.0) as usize)
+    }
+
+    pub fn number(self, number: f64) -> String {
+        let text = format!("{number:.*}", self.0);
+        let text = if self.0 > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+        if text == "-0" { "0" } else { text }.to_owned()
+    }
+
+    pub fn point(self, point: DVec3, is_flat: bool) -> String {
+        let coordinates = point.to_array().map(|coordinate| self.number(coordinate));
+        coordinates[..if is_flat { 2 } else { 3 }].join(" ")
+    }
+
+    /// A flat line or arc as one subpath.
+    pub fn subpath(self, element: &Element) -> String {
+        let at = |fraction: f64| self.point(element.along(fraction), true);
+        let Some(radius) = element.radius() else { return format!("M{} L{}", at(0.0), at(1.0)) };
+        let turns = element.length() / radius / (2.0 * PI);
+        // The chord of nearly a half or a whole turn would not tell where the centre is.
+        let pieces = match turns {
+            _ if element.is_closed() || (0.42..0.58).contains(&turns) && (turns - 0.5).abs() > 1e-9 => 2,
+            0.84.. => 3,
+            _ => 1,
+        };
+        let flags = [pieces == 1 && turns > 0.55, element.axis().z > 0.0].map(u8::from);
+        let (radius, mut text) = (self.number(radius), format!("M{}", at(0.0)));
+        for piece in 1..=pieces {
+            text += &format!(
+                " A{radius} {radius} 0 {} {} {}",
+                flags[0],
+                flags[1],
+                at(f64::from(piece) / f64::from(pieces))
+            );
+        }
+        if element.is_closed() { text + " Z" } else { text }
+    }
+
+    fn statement(self, element: &Element, is_flat: bool) -> String {
+        let at = |fraction: f64| self.point(element.along(fraction), is_flat);
+        match (element.label(), element.radius()) {
+            (Some(label), _) => format!("point {label} {}", at(0.0)),
+            _ if is_flat => self.subpath(element),
+            (_, None) => format!("line {}, {}", at(0.0), at(1.0)),
+            (_, Some(radius)) if element.is_closed() => {
+                let axis = Self(12).point(element.axis(), false);
+                format!("circle {}, {}, {axis}", self.point(element.origin, false), self.number(radius))
+            }
+            _ => format!("arc {}, {}, {}", at(0.0), at(0.5), at(1.0)),
+        }
+    }
+}
+
+impl fmt::Display for Element {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Shape::new([*self]).fmt(f)
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (digits, is_flat) = (Digits::within(self.tolerance()), self.is_flat());
+        for (at, element) in self.in_reading_order().iter().enumerate() {
+            let gap = if at == 0 {
+                ""
+            } else if is_flat && !element.is_marker() {
+                " "
+            } else {
+                "; "
+            };
+            write!(f, "{gap}{}", digits.statement(element, is_flat))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Shape(\"{self}\")")
+    }
+}

@@ -1,0 +1,234 @@
+//! SVG plates of thumbnails: matches, results and the Hasse diagram.
+
+use std::fmt::Write as _;
+
+use fixedbitset::FixedBitSet;
+use glam::DVec2;
+
+use super::index::Bounds;
+use super::notation::Digits;
+use super::view::View;
+use super::{Lattice, Matches, Shape, Transformation, unplaced};
+use crate::Error;
+use crate::diagnostic::{ErrorKind, Problem};
+
+const INK: &str = "#23211d";
+const ACCENT: &str = "#c8442e";
+const FAINT: &str = "#d5d1c8";
+const MARGIN: f64 = 14.0;
+
+/// The most thumbnails that a plate has.
+const MAX_THUMBNAILS: usize = 2000;
+/// A Hasse diagram with more nodes is a thicket.
+const MAX_NODES: usize = 400;
+
+/// Thumbnails at one scale, each over a faint copy of one shape.
+struct Plate {
+    view: View,
+    /// From the shapes' coordinates to ones that the view puts around a thumbnail's centre.
+    fit: Transformation,
+    centre: DVec2,
+    side: f64,
+    ghost: String,
+    body: String,
+}
+
+impl Plate {
+    fn new<'a>(ghost: &'a Shape, others: impl Iterator<Item = &'a Shape> + Clone, side: f64) -> Self {
+        let all = others.chain([ghost]);
+        let (view, middle) = (View::of(all.clone()), ghost.bounds().centre());
+        let page: Bounds = view.bounds(all);
+        let scale = Some(0.84 * side / (page.high - page.low).max_element())
+            .filter(|scale| scale.is_finite())
+            .unwrap_or(1.0);
+        let fit = Transformation::translation((-middle).into()).then(&Transformation::scaling(scale));
+        let centre = (page.centre().truncate() - view.point(middle)) * scale;
+        let mut plate = Self { view, fit, centre, side, ghost: String::new(), body: String::new() };
+        plate.ghost = plate.strokes(ghost);
+        plate
+    }
+
+    fn strokes(&self, shape: &Shape) -> String {
+        let shape = shape.transformed(&self.fit);
+        let dots = shape.markers().map(|marker| {
+            let DVec2 { x, y } = self.view.point(marker.origin);
+            format!(r#"<circle cx="{x:.2}" cy="{y:.2}" r="1.5"/>"#)
+        });
+        format!(
+            r#"<path d="{}"/>{}"#,
+            self.view.path_data(&shape, Digits::within(0.004)),
+            dots.collect::<String>()
+        )
+    }
+
+    /// `at` is the middle of the thumbnail. Each layer is a shape and its colour.
+    fn thumbnail(&mut self, at: DVec2, class: &str, title: &str, layers: &[(&Shape, &str)]) {
+        let (corner, origin, side) = (at - self.side / 2.0, at - self.centre, self.side);
+        let layers = layers
+            .iter()
+            .map(|(shape, colour)| format!(r#"<g stroke="{colour}">{}</g>"#, self.strokes(shape)));
+        let layers: String = layers.collect();
+        let _ = writeln!(
+            self.body,
+            "<g class=\"{class}\"><title>{title}</title>\
+             <rect x=\"{:.1}\" y=\"{:.1}\" width=\"{side}\" height=\"{side}\" rx=\"6\" fill=\"#ffffff\" stroke=\"{FAINT}\" stroke-width=\"1\"/>\
+             <g transform=\"translate({:.2} {:.2})\"><use xlink:href=\"#whole\"/>{layers}</g></g>",
+            corner.x, corner.y, origin.x, origin.y,
+        );
+    }
+
+    /// Lays thumbnails out in rows, and returns the document.
+    fn in_rows(mut self, count: usize, mut add: impl FnMut(&mut Self, usize, DVec2)) -> String {
+        let (columns, pitch) =
+            (((1.6 * count as f64).sqrt().ceil() as usize).clamp(1, count.max(1)), self.side + 10.0);
+        for number in 0..count {
+            let at =
+                DVec2::new((number % columns) as f64, (number / columns) as f64) * pitch + self.side / 2.0;
+            add(&mut self, number, at);
+        }
+        self.finish(DVec2::new(columns as f64, count.div_ceil(columns).max(1) as f64) * pitch - 10.0)
+    }
+
+    fn finish(self, size: DVec2) -> String {
+        let (DVec2 { x: width, y: height }, Self { ghost, body, .. }) = ((size + 2.0 * MARGIN).ceil(), self);
+        format!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+             <svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" fill=\"none\" stroke-width=\"1.6\" stroke-linecap=\"round\">\n\
+             <rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n\
+             <defs><g id=\"whole\" stroke=\"{FAINT}\" stroke-width=\"1\">{ghost}</g></defs>\n{body}</svg>"
+        )
+    }
+}
+
+fn within(limit: usize, count: usize, subject: impl FnOnce() -> String) -> Result<(), Error> {
+    let refusal = |subject| Problem::error(format!("{subject}, and at most {limit} can be drawn"));
+    if count <= limit { Ok(()) } else { Err(unplaced((ErrorKind::Input, refusal(subject())))) }
+}
+
+impl Matches {
+    /// An SVG document with a thumbnail of each match in the shape. More than 2,000 are an error.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        within(MAX_THUMBNAILS, self.len(), || format!("there are {} matches", self.len()))?;
+        Ok(Plate::new(self.design(), [].into_iter(), 140.0).in_rows(self.len(), |plate, number, at| {
+            plate.thumbnail(at, "match", &format!("match {}", number + 1), &[(&self.part(number), ACCENT)]);
+        }))
+    }
+}
+
+impl Lattice<'_> {
+    /// An SVG document with a thumbnail of each distinct result for a right side. More than 2,000 are an error.
+    pub fn results_to_svg(&self, right: &Shape) -> Result<String, Error> {
+        let results = self.matches.results(right)?;
+        within(MAX_THUMBNAILS, results.len(), || format!("there are {} results", results.len()))?;
+        let placed: Vec<_> =
+            results.iter().map(|(_, transformation)| right.transformed(transformation)).collect();
+        Ok(Plate::new(self.matches.design(), placed.iter(), 140.0).in_rows(
+            results.len(),
+            |plate, number, at| {
+                let rest = self.apply(results[number].0, &Shape::default()).difference(&placed[number]);
+                plate.thumbnail(
+                    at,
+                    "result",
+                    &format!("result {}", number + 1),
+                    &[(&rest, INK), (&placed[number], ACCENT)],
+                );
+            },
+        ))
+    }
+
+    /// The Hasse diagram as an SVG document, with a thumbnail at each node and the matches in red.
+    /// More than 400 nodes are an error that gives their number.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        let (count, atoms) = (self.node_count(), self.atom_count());
+        within(MAX_NODES, count, || {
+            format!("the lattice is too large to draw: it has {atoms} atoms and {count} nodes")
+        })?;
+        let nodes = self.nodes();
+        let covers = covers(&nodes.iter().map(|(node, _)| node).collect::<Vec<_>>());
+        let mut plate = Plate::new(self.matches.design(), [].into_iter(), 72.0);
+        let (places, size) = lay_out(
+            &nodes.iter().map(|(node, _)| node.count_ones(..)).collect::<Vec<_>>(),
+            &covers,
+            plate.side,
+        );
+        for &(lower, upper) in &covers {
+            let (from, to) =
+                (places[lower] - DVec2::Y * plate.side / 2.0, places[upper] + DVec2::Y * plate.side / 2.0);
+            let _ = writeln!(
+                plate.body,
+                r##"<path class="edge" d="M{:.1} {:.1} L{:.1} {:.1}" stroke="#8d887d" stroke-width="0.7"/>"##,
+                from.x, from.y, to.x, to.y
+            );
+        }
+        for ((node, title), &at) in nodes.iter().zip(&places) {
+            let colour = if title.starts_with("match") { ACCENT } else { INK };
+            plate.thumbnail(at, "node", title, &[(&self.shape_of(|atom| node.contains(atom)), colour)]);
+        }
+        Ok(plate.finish(size))
+    }
+
+    /// The nodes as sets of atoms, the smallest first, and what they are.
+    fn nodes(&self) -> Vec<(FixedBitSet, String)> {
+        let none = FixedBitSet::with_capacity(self.atom_count());
+        let complement = |node: &FixedBitSet| {
+            let mut others = node.clone();
+            others.toggle_range(..);
+            others
+        };
+        let matches =
+            (0..self.matches.len()).map(|number| (self.atoms_of(number), format!("match {}", number + 1)));
+        let atoms = (0..self.atom_count())
+            .map(|atom| (&none | &[atom].into_iter().collect(), format!("atom {}", atom + 1)));
+        let mut nodes: Vec<_> = matches
+            .chain([(none.clone(), "nothing".into()), (complement(&none), "the whole".into())])
+            .chain(atoms)
+            .collect();
+        nodes
+            .extend(nodes.clone().iter().map(|(node, title)| (complement(node), format!("all but {title}"))));
+        nodes.sort_by_cached_key(|(node, _)| (node.count_ones(..), node.ones().collect::<Vec<_>>()));
+        nodes.dedup_by(|later, earlier| later.0.ones().eq(earlier.0.ones()));
+        nodes
+    }
+}
+
+/// The pairs of a node and one that contains it with nothing between them. Nodes come smallest first.
+fn covers(nodes: &[&FixedBitSet]) -> Vec<(usize, usize)> {
+    let mut covers: Vec<(usize, usize)> = Vec::new();
+    for (lower, node) in nodes.iter().enumerate() {
+        let first = covers.len();
+        for upper in (lower + 1..nodes.len()).filter(|&upper| node.is_subset(nodes[upper])) {
+            if !covers[first..].iter().any(|&(_, between)| nodes[between].is_subset(nodes[upper])) {
+                covers.push((lower, upper));
+            }
+        }
+    }
+    covers
+}
+
+/// Puts nodes with equally many atoms in a row, each near its neighbours. Returns their middles, and the size.
+fn lay_out(sizes: &[usize], covers: &[(usize, usize)], side: f64) -> (Vec<DVec2>, DVec2) {
+    let numbers: Vec<_> = (0..sizes.len()).collect();
+    let mut rows: Vec<_> = numbers.chunk_by(|&a, &b| sizes[a] == sizes[b]).map(<[_]>::to_vec).collect();
+    let pitch = side + 16.0;
+    let width = rows.iter().map(Vec::len).max().unwrap_or(1) as f64 * pitch;
+    let rise = side + (width / 14.0).clamp(44.0, 200.0);
+    let (top, mut places) = (rows.len() - 1, vec![DVec2::ZERO; sizes.len()]);
+    for sweep in 0..8 {
+        for (height, row) in rows.iter_mut().enumerate() {
+            let pull = |node: usize| {
+                let neighbours = covers.iter().filter(|&&(lower, upper)| lower == node || upper == node);
+                let xs: Vec<_> = neighbours.map(|&(lower, upper)| places[lower + upper - node].x).collect();
+                (xs.iter().sum::<f64>() / xs.len().max(1) as f64) as i64
+            };
+            if sweep > 0 {
+                row.sort_by_cached_key(|&node| pull(node));
+            }
+            for (column, &node) in row.iter().enumerate() {
+                let x = (column as f64 + 0.5) * width / row.len() as f64 - 8.0;
+                places[node] = DVec2::new(x, (top - height) as f64 * rise + side / 2.0);
+            }
+        }
+    }
+    (places, DVec2::new(width - 16.0, top as f64 * rise + side))
+}

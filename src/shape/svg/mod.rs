@@ -1,0 +1,167 @@
+//! Reads SVG files as drawing programs save them.
+
+mod outline;
+mod place;
+mod style;
+mod walk;
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use roxmltree::{Document, ParsingOptions};
+
+use super::Shape;
+use super::sketch::Figures;
+use super::tolerance::DRAWN;
+use crate::diagnostic::{Problem, locate_all};
+use crate::syntax::{Origin, Sources, Span, decode};
+use crate::{Diagnostic, Error};
+
+const MAX_FILE_BYTES: u64 = 256 << 20;
+/// The XML parser and the walk both recurse.
+const MAX_DEPTH: usize = 200;
+
+/// A problem, and the bytes of the file that it is about.
+type Placed = (Range<usize>, Problem);
+
+/// Reads the visible lines and circular arcs of SVG files, in CSS pixels. Any other curve is an error.
+///
+/// ```
+/// let mut reader = urform::shape::SvgReader::new();
+/// let shape = reader.parse("tile.svg", r#"<svg><rect width="4" height="2"/><text>A</text></svg>"#)?;
+/// assert_eq!(shape.elements().len(), 4);
+/// assert_eq!(reader.warnings()[0].message(), "this `text` is left out");
+/// assert!(reader.parse("egg.svg", r#"<svg><ellipse rx="2" ry="3"/></svg>"#).is_err());
+/// # Ok::<(), urform::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct SvgReader {
+    tolerance: Option<f64>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl SvgReader {
+    /// A reader that sets each drawing's tolerance by its size and by how its numbers are rounded.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the tolerance, as a fraction of each drawing's size. It is kept between 10^-12 and 0.1.
+    #[must_use]
+    pub fn tolerance(self, fraction: f64) -> Self {
+        Self { tolerance: Some(if fraction > 1e-12 { fraction.min(0.1) } else { 1e-12 }), ..self }
+    }
+
+    /// Reads a file, which may be compressed as `.svgz` files are.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Shape, Error> {
+        self.figures_in(path.as_ref()).map(|read| read.shape)
+    }
+
+    /// Reads a text. The name is for messages.
+    pub fn parse(&mut self, name: &str, text: &str) -> Result<Shape, Error> {
+        self.figures(name, text).map(|read| read.shape)
+    }
+
+    /// What was seen in the files so far and is not in their shapes, such as text.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(super) fn is_tolerance(fraction: f64) -> bool {
+        fraction > 0.0 && fraction <= 0.1
+    }
+
+    pub(super) fn figures_in(&mut self, path: &Path) -> Result<Figures, Error> {
+        let bytes = bytes_of(path).map_err(|error| {
+            Error::input(
+                vec![Problem::error(format!("cannot read `{}`: {error}", path.display()))],
+                &Sources::default(),
+            )
+        })?;
+        self.figures(&path.display().to_string(), &decode(&bytes, None).text)
+    }
+
+    fn figures(&mut self, name: &str, text: &str) -> Result<Figures, Error> {
+        let mut sources = Sources::default();
+        let (file, source) = sources.add(name, text, Origin::User);
+        let spanned = |(range, problem): Placed| {
+            problem.at(Span { file, start: range.start as u32, end: range.end as u32 })
+        };
+        let mut warnings = Vec::new();
+        let read = read(&source.text, self.tolerance, &mut warnings);
+        self.warnings.extend(locate_all(warnings.into_iter().map(spanned).collect(), &sources));
+        read.map_err(|problems| Error::input(problems.into_iter().map(spanned).collect(), &sources))
+    }
+}
+
+fn bytes_of(path: &Path) -> std::io::Result<Vec<u8>> {
+    let all = |source: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(std::io::Error::other(format!(
+                "it is larger than the limit of {} MiB",
+                MAX_FILE_BYTES >> 20
+            )));
+        }
+        Ok(bytes)
+    };
+    let bytes = all(&mut std::fs::File::open(path)?)?;
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        all(&mut flate2::read::GzDecoder::new(&bytes[..]))
+    } else {
+        Ok(bytes)
+    }
+}
+
+fn read(text: &str, tolerance: Option<f64>, warnings: &mut Vec<Placed>) -> Result<Figures, Vec<Placed>> {
+    if let Some(at) = too_deep(text) {
+        return Err(vec![(
+            at..at + 1,
+            Problem::error(format!("elements nest deeper than the limit of {MAX_DEPTH}")),
+        )]);
+    }
+    // XML allows nothing before its declaration, but files are often pasted with a blank line there.
+    let blanked = text.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split_once("?>"));
+    let blanked = blanked.map(|(_, rest)| " ".repeat(text.len() - rest.len()) + rest);
+    let xml = blanked.as_deref().unwrap_or(text);
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(xml, options).map_err(|error| {
+        let at = text.floor_char_boundary(offset(xml, error.pos()));
+        let message = error.to_string().replace(&format!(" at {}", error.pos()), "");
+        vec![(at..text.ceil_char_boundary(at + 1), Problem::error(format!("this is no SVG file: {message}")))]
+    })?;
+    let sketch = walk::sketch(&document, warnings)?;
+    sketch.finish(tolerance, DRAWN).map_err(|refusals| {
+        let refused = refusals.into_iter().map(|(place, what)| {
+            let problem = Problem::error(format!("this `{}` has {what}", &text[place.start + 1..place.end]));
+            (
+                place,
+                problem
+                    .hint("only straight lines and circular arcs can be matched: redraw, hide or delete it"),
+            )
+        });
+        refused.collect()
+    })
+}
+
+fn offset(text: &str, position: roxmltree::TextPos) -> usize {
+    let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+    line + text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
+}
+
+/// Where the tags first nest too deep, going by their brackets alone.
+fn too_deep(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    let mut marks = text.as_bytes().windows(2).enumerate();
+    let found = marks.find(|&(_, pair)| {
+        match pair {
+            b"</" | b"/>" => depth = depth.saturating_sub(1),
+            [b'<', next] if next.is_ascii_alphabetic() => depth += 1,
+            _ => {}
+        }
+        depth > MAX_DEPTH
+    });
+    found.map(|(at, _)| at)
+}
