@@ -1,5 +1,6 @@
 //! Limits on memory and time.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::{ErrorKind, Problem};
@@ -43,6 +44,20 @@ impl Allowance {
             None => Ok(()),
         }
     }
+}
+
+thread_local! {
+    static LENT: Cell<Allowance> = Cell::new(Allowance::new());
+}
+
+/// Lets the functions of a search on this thread see its budgets. One of those on shapes may take
+/// far longer than the search does between two pauses.
+pub(crate) fn lend(allowance: Allowance) {
+    LENT.set(allowance);
+}
+
+pub(crate) fn lent() -> Allowance {
+    LENT.get()
 }
 
 fn bytes(count: u64) -> String {

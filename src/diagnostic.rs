@@ -208,6 +208,10 @@ impl Problem {
         Self { missing: Some(fold_name(name)), ..self }
     }
 
+    pub fn is_placed(&self) -> bool {
+        !self.labels.is_empty()
+    }
+
     pub fn at(self, span: Span) -> Self {
         self.label(span, "")
     }

@@ -39,7 +39,7 @@ mod print;
 pub mod shape;
 mod syntax;
 
-pub use answer::{Answer, Value};
+pub use answer::{Answer, ShapeStep, Value};
 pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, TypeEntry, Work};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
 pub use diagram::Hierarchy;

@@ -1,11 +1,13 @@
 //! Answers, and the ways to read and print them.
 
+mod shapes;
 mod value;
 
 use std::io::{self, Write};
 
 use fixedbitset::FixedBitSet;
 
+pub use shapes::ShapeStep;
 pub use value::Value;
 
 use crate::bag;
@@ -81,6 +83,14 @@ impl<'a> Answer<'a> {
                 } else {
                     bag::write_grid(&cells, &mut out)
                 }?;
+            }
+            Format::Shape | Format::Obj => {
+                let design = self.design().ok_or_else(|| lacks("no SHAPE feature with a shape"))?;
+                let text = if format == Format::Obj { design.to_obj() } else { design.to_string() };
+                out.write_all(text.trim_end().as_bytes())?;
+            }
+            Format::Steps if self.root.program.model.is_shape_grammar() => {
+                print::write_table(&shapes::table(self), &mut out)?
             }
             Format::Steps => bag::Derivation::of(self)
                 .ok_or_else(|| lacks("no derivation by a bag grammar"))?

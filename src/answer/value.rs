@@ -7,6 +7,7 @@ use crate::engine::{Cell, Heap, Program, Spot, Tag};
 use crate::grammar::{FeatureName, Slot, TypeId};
 use crate::number::{Number, Range};
 use crate::print::{self, Content, Plain, Printed};
+use crate::shape::Shape;
 use crate::syntax::ast::fold_feature;
 use crate::syntax::{Origin, Span};
 
@@ -34,7 +35,11 @@ pub struct Value<'a> {
 impl<'a> Value<'a> {
     /// The node's type. Values have the type `integer`, `number` or `string`.
     pub fn type_name(&self) -> &'a str {
-        &self.program.model.types.declared(self.ty()).name
+        if self.heap.design(self.spot.cell).is_some() {
+            "shape"
+        } else {
+            &self.program.model.types.declared(self.ty()).name
+        }
     }
 
     /// The node at a path such as `HEAD.AGR`, in upper or lower case.
@@ -59,18 +64,24 @@ impl<'a> Value<'a> {
         self.spot.cell.is(Tag::String).then(|| &*self.program.string(self.spot.cell).0)
     }
 
+    /// The shape, if the node is one. The text of one is only a string.
+    pub fn as_shape(&self) -> Option<Shape> {
+        self.heap.design(self.spot.cell).map(|design| design.shape().clone())
+    }
+
     /// The items, if the node is a list that ends.
     pub fn items(&self) -> Option<Vec<Self>> {
         let mut items = Vec::new();
         self.push_items(&mut items).then_some(items)
     }
 
-    /// The tuples in ascending order, if the node is a known set.
+    /// The tuples in ascending order, if the node is a known set of tuples.
     pub fn members(&self) -> Option<impl Iterator<Item = Vec<Self>> + use<'a>> {
         let this = *self;
         let part =
             move |cell: Cell| (cell != Cell::UNSET).then_some(Self { spot: Spot { addr: 0, cell }, ..this });
-        let tuples = self.spot.cell.is(Tag::Set).then(|| self.heap.sets.members(self.spot.cell))?;
+        let is_set = self.spot.cell.is(Tag::Set) && self.heap.design(self.spot.cell).is_none();
+        let tuples = is_set.then(|| self.heap.sets.members(self.spot.cell))?;
         Some(tuples.into_iter().map(move |tuple| tuple.into_iter().map_while(part).collect()))
     }
 
@@ -173,7 +184,11 @@ impl<'a> Printed<'a> for Value<'a> {
     }
 
     fn type_name(self) -> Cow<'a, str> {
-        self.program.model.types.name(self.ty())
+        if self.spot.cell.is(Tag::Set) {
+            Value::type_name(&self).into()
+        } else {
+            self.program.model.types.name(self.ty())
+        }
     }
 
     fn feature(self, at: usize) -> Option<(&'a str, Self)> {
@@ -206,6 +221,7 @@ impl<'a> Printed<'a> for Value<'a> {
             .or(self.range().map(Content::Range));
         let content = known
             .or_else(set)
+            .or_else(|| self.as_shape().map(Content::Shape))
             .unwrap_or_else(|| if self.is_null() { Content::EmptyList } else { Content::Nothing });
         let tests =
             self.heap.patterns_on(self.program, self.spot.cell).into_iter().map(Cow::Borrowed).collect();

@@ -97,6 +97,7 @@ impl Grammar {
     }
 
     fn from_loader(path: &Path, mut loader: Loader<'_>) -> Result<Self, Error> {
+        loader.fetch_drawings();
         let mut problems = std::mem::take(&mut loader.problems);
         let model = Model::new(&Vec::from_iter(&loader.statements), &loader.sources, &mut problems);
         loader.drop_sequels(&mut problems);
@@ -122,6 +123,11 @@ impl Grammar {
     /// Whether this is a bag grammar: a `.bag` file, or TDL that includes `urform:bag`.
     pub fn is_bag_grammar(&self) -> bool {
         self.statements.is_some()
+    }
+
+    /// Whether this is a shape grammar: TDL that includes `urform:shape`.
+    pub fn is_shape_grammar(&self) -> bool {
+        self.model.is_shape_grammar()
     }
 
     /// What looked wrong while loading, but did not stop it.

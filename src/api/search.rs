@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Query;
 use crate::answer::{Answer, Value};
-use crate::budget::{Allowance, MAX_MEMORY};
+use crate::budget::{self, Allowance, MAX_MEMORY};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Problem};
 use crate::engine::{Driver, Explorer, Observer, Order, Outcome, Plan, Program, Walker};
 use crate::explain::{explain, trace_line};
@@ -213,6 +213,7 @@ impl Search {
     /// Goes on to the next answer, and says whether there was one.
     pub(super) fn advance(&mut self) -> Result<bool, Error> {
         self.has_answer = false;
+        budget::lend(self.allowance);
         while !self.is_over {
             let program = &self.query.program;
             let driver =
@@ -245,6 +246,7 @@ impl Search {
         read: impl Fn(&Answer<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         self.has_answer = false;
+        budget::lend(self.allowance);
         while jobs > 1 && limit > 1 && self.observer.is_none() && !self.is_over && self.pause().is_ok() {
             let (program, allowance) = (&*self.query.program, self.allowance);
             let Driver::Sampler(sampler) =

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
 use crate::answer::{Answer, Value};
+use crate::print::write_table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cell<'a> {
@@ -67,7 +66,7 @@ impl<'a> Step<'a> {
     }
 
     pub fn bag_after(&self) -> String {
-        bag(self.after)
+        written_bag(self.after)
     }
 
     fn adjustment(&self) -> String {
@@ -85,7 +84,7 @@ fn vector(entries: impl Iterator<Item = String>) -> String {
     format!("({})", entries.collect::<Vec<_>>().join(", "))
 }
 
-fn bag(bag: Value<'_>) -> String {
+pub(crate) fn written_bag(bag: Value<'_>) -> String {
     vector(bag.features().map(|(_, value)| value.to_string()))
 }
 
@@ -110,20 +109,10 @@ impl<'a> Derivation<'a> {
             vec![["Rule".to_owned(), format!("Bag ({})", names.join(", ")), "Adjustment".to_owned()]];
         for run in self.steps.chunk_by(|a, b| a.kind == b.kind && a.adjustment() == b.adjustment()) {
             let times = if run.len() > 1 { format!(" ×{}", run.len()) } else { String::new() };
-            rows.push([format!("{}{times}", run[0].rule), bag(run[0].before), run[0].adjustment()]);
+            rows.push([format!("{}{times}", run[0].rule), written_bag(run[0].before), run[0].adjustment()]);
         }
         let columns = if names.is_empty() { 1 } else { 3 };
         rows.extend((columns > 1).then(|| ["end".to_owned(), last.bag_after(), String::new()]));
-        let widths = [0, 1, 2].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-        for (at, row) in rows.iter().enumerate() {
-            let line: String = row
-                .iter()
-                .zip(widths)
-                .take(columns)
-                .map(|(text, width)| format!("{text}{}", " ".repeat(width + 2 - text.width())))
-                .collect();
-            write!(out, "{}{}", if at == 0 { "" } else { "\n" }, line.trim_end())?;
-        }
-        Ok(())
+        write_table(&rows.iter().map(|row| row[..columns].to_vec()).collect::<Vec<_>>(), out)
     }
 }

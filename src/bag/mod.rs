@@ -11,7 +11,7 @@ mod model;
 mod notation;
 mod parser;
 
-pub(crate) use derivation::{Cell, Derivation, cells};
+pub(crate) use derivation::{Cell, Derivation, cells, written_bag};
 pub(crate) use grid::{read_grid, write_cells, write_grid};
 
 use self::analysis::Use;

@@ -41,6 +41,8 @@ pub enum Command {
     Accepts(AcceptsArgs),
     /// Find a pattern in a drawing, emergent matches too
     Match(super::matching::MatchArgs),
+    /// List the designs that one rule of a shape grammar leads to
+    Next(super::next::NextArgs),
     /// Write out bundled grammars, to draw or to start from
     New(NewArgs),
     /// Print a script that makes a shell complete these commands
@@ -178,7 +180,7 @@ pub struct SolveArgs {
     /// Print the value at a path, one answer a line
     #[arg(long, value_name = "A.B", group = "output", allow_hyphen_values = true)]
     pub path: Option<String>,
-    /// How to print whole answers [default: grid for a bag grammar, otherwise avm]
+    /// How to print whole answers [default: grid for a bag grammar, shape for a shape grammar, otherwise avm]
     #[arg(long, value_enum, group = "output")]
     pub format: Option<AnswerFormat>,
     #[command(flatten)]
@@ -201,8 +203,12 @@ pub enum AnswerFormat {
     Cells,
     /// The cells as a text grid
     Grid,
-    /// A bag grammar's derivation as a table of rule, bag and adjustment
+    /// A bag grammar's or a shape grammar's derivation as a table
     Steps,
+    /// A shape grammar's design as path data, one answer a line
+    Shape,
+    /// A shape grammar's first design, or the one after --only, as a Wavefront OBJ file
+    Obj,
 }
 
 #[derive(Args)]

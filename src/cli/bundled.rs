@@ -27,7 +27,13 @@ pub const GRAMMARS: &[Bundled] = bundle![
     "letter-l-puzzle.bag",
     "letter-l.bag",
     "coral.bag",
-    "pyramid.tdl"
+    "pyramid.tdl",
+    "squares.tdl",
+    "triangles.tdl",
+    "trefoil.tdl",
+    "urform-markers.tdl",
+    "tetrahedra.tdl",
+    "tracery.tdl",
 ];
 
 impl Bundled {

@@ -70,7 +70,9 @@ fn fraction(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: &MatchArgs) -> Outcome {
-    args.check_outputs()?;
+    for output in [&args.output, &args.lattice, &args.results].into_iter().flatten() {
+        check_output(output, [&args.pattern, &args.shape].into_iter().chain(&args.right).map(AsRef::as_ref))?;
+    }
     let spinner = Spinner::start();
     let (pattern, shape) = (args.read(&args.pattern)?, args.read(&args.shape)?);
     let right = args.right.as_deref().map(|right| args.read(right)).transpose()?;
@@ -86,8 +88,9 @@ pub fn run(args: &MatchArgs) -> Outcome {
     let matches = args.memory.into_iter().fold(matcher, Matcher::memory).find(&shape)?;
     let lattice = Lattice::new(&matches);
     let mut report = json!({ "matches": matches.len(), "transformations": matches.transformation_count() });
-    if let Some(right) = &right {
-        report["results"] = matches.results(right)?.len().into();
+    let results = right.as_ref().map(|right| matches.results(right)).transpose()?;
+    if let Some(results) = &results {
+        report["results"] = results.len().into();
     }
     report["elements"] = shape.elements().len().into();
     report["parts"] = lattice.parts().len().into();
@@ -105,39 +108,39 @@ pub fn run(args: &MatchArgs) -> Outcome {
         }
     }
     draw(args.output.as_deref(), || matches.to_svg())?;
-    draw(args.results.as_deref(), || lattice.results_to_svg(&right.unwrap_or_default()))?;
+    if let Some((right, results)) = right.zip(results) {
+        let designs = results.iter().map(|(number, by)| lattice.apply(*number, &right.transformed(by)));
+        draw(args.results.as_deref(), || shape.changes_to_svg(designs))?;
+    }
     draw(args.lattice.as_deref(), || lattice.to_svg())?;
     if matches.is_empty() { Err(Failure::Quiet(NO_ANSWER)) } else { Ok(()) }
 }
 
-fn draw(path: Option<&Path>, svg: impl FnOnce() -> Result<String, urform::Error>) -> Outcome {
+/// What is read and what is written are all SVG files, so a slip could replace a drawing.
+pub fn check_output<'a>(output: &Path, inputs: impl Iterator<Item = &'a Path>) -> Outcome {
+    let mut inputs = inputs.filter_map(|input| input.canonicalize().ok());
+    if output.canonicalize().is_ok_and(|output| inputs.any(|input| input == output)) {
+        Err(Failure::usage(
+            format!("`{}` is one of the drawings to read", output.display()),
+            "name another file to write",
+        ))
+    } else if output.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
+        Err(Failure::usage(
+            format!("`{}` is not named like an SVG file", output.display()),
+            "end its name with `.svg`",
+        ))
+    } else {
+        Ok(())
+    }
+}
+
+pub fn draw(path: Option<&Path>, svg: impl FnOnce() -> Result<String, urform::Error>) -> Outcome {
     let Some(path) = path else { return Ok(()) };
     let svg = svg()?;
     write_atomically(path, |out| writeln!(out, "{svg}"), |_| {}).map(drop)
 }
 
 impl MatchArgs {
-    /// Both are SVG files, so a slip could replace a drawing.
-    fn check_outputs(&self) -> Outcome {
-        let inputs = [Some(&self.pattern), Some(&self.shape), self.right.as_ref()];
-        let inputs: Vec<_> =
-            inputs.into_iter().flatten().filter_map(|path| path.canonicalize().ok()).collect();
-        for output in [&self.output, &self.lattice, &self.results].into_iter().flatten() {
-            if output.canonicalize().is_ok_and(|output| inputs.contains(&output)) {
-                return Err(Failure::usage(
-                    format!("`{}` is one of the drawings to read", output.display()),
-                    "name another file to write",
-                ));
-            } else if output.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
-                return Err(Failure::usage(
-                    format!("`{}` is not named like an SVG file", output.display()),
-                    "end its name with `.svg`",
-                ));
-            }
-        }
-        Ok(())
-    }
-
     fn read(&self, argument: &Path) -> Outcome<Shape> {
         if let Some(text) = written_out(argument) {
             let tolerance =

@@ -12,6 +12,7 @@ mod gallery;
 mod inspect;
 mod matching;
 mod new;
+mod next;
 mod searching;
 pub mod series;
 mod sheet;
@@ -36,6 +37,7 @@ pub fn run() -> ExitCode {
         Command::Lower(args) => bag::lower(&args),
         Command::Accepts(args) => bag::accepts(&args),
         Command::Match(args) => matching::run(&args),
+        Command::Next(args) => next::run(&args),
         Command::New(args) => new::run(&args),
         Command::Serve(args) => crate::workbench::run(&args),
         Command::Completions(args) => completions::run(&args),

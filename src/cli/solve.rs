@@ -77,14 +77,16 @@ pub fn run(args: &SolveArgs) -> Outcome {
             "add `:tokens PATH FEATURE.`",
         ));
     }
-    if args.format == Some(AnswerFormat::Steps) && !grammar.is_bag_grammar() {
+    if args.format == Some(AnswerFormat::Steps) && !grammar.is_bag_grammar() && !grammar.is_shape_grammar() {
         return Err(Failure::usage(
-            "only a bag grammar has a table of steps",
+            "only a bag grammar or a shape grammar has a table of steps",
             "`--trace` shows the choices of any search",
         ));
     }
     let format = match args.format.unwrap_or(if grammar.is_bag_grammar() {
         AnswerFormat::Grid
+    } else if grammar.is_shape_grammar() {
+        AnswerFormat::Shape
     } else {
         AnswerFormat::Avm
     }) {
@@ -96,7 +98,12 @@ pub fn run(args: &SolveArgs) -> Outcome {
         AnswerFormat::Cells => Format::Cells,
         AnswerFormat::Grid => Format::Grid,
         AnswerFormat::Steps => Format::Steps,
+        AnswerFormat::Shape => Format::Shape,
+        AnswerFormat::Obj => Format::Obj,
     };
+    if format == Format::Obj && (args.search.all || args.search.limit.is_some_and(|limit| limit > 1)) {
+        return Err(Failure::usage("an OBJ file holds one design", "choose it with `--only N`"));
+    }
     let searching = Searching::new(&args.search, &grammar)?;
     let stdout = Stdout { written: 0, is_terminal: io::stdout().is_terminal() };
     let output = Output(Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, stdout))));
@@ -110,7 +117,8 @@ pub fn run(args: &SolveArgs) -> Outcome {
     let found = if args.count {
         count(&mut search, args.search.limit, &output)
     } else {
-        print_all(args, format, &mut search, searching.last(), &output)
+        let last = searching.last().or((format == Format::Obj).then_some(1));
+        print_all(args, format, &mut search, last, &output)
     };
     drop(spinner);
     output.lock().flush()?;
@@ -157,7 +165,8 @@ fn print_all(
             out.write_all(b"\n")?;
             without_path += u64::from(value.is_none());
         } else {
-            if !matches!(format, Format::Json | Format::Tokens | Format::Cells) {
+            if !matches!(format, Format::Json | Format::Tokens | Format::Cells | Format::Shape | Format::Obj)
+            {
                 let heading = match format {
                     // A grid stands alone, so that `accepts` can read it back.
                     Format::Grid => String::new(),

@@ -4,7 +4,7 @@ const SWEEPS: usize = 24;
 
 /// A node, or a point where an edge passes a column.
 #[derive(Clone, Default)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub column: usize,
     /// Where its middle is along the column.
     pub y: f64,
@@ -22,7 +22,7 @@ impl Layout {
     }
 }
 
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// The nodes first.
     pub places: Vec<Place>,
     /// By edge: its places from its start to its end.
@@ -31,7 +31,7 @@ pub(super) struct Layout {
 
 /// `rooms` is what each node takes up of its column, and `lane` what a passing edge does. Each
 /// edge must lead to a node with a higher number.
-pub(super) fn lay_out(rooms: &[f64], lane: f64, edges: &[(usize, usize)]) -> Layout {
+pub(crate) fn lay_out(rooms: &[f64], lane: f64, edges: &[(usize, usize)]) -> Layout {
     let mut places: Vec<_> = rooms.iter().map(|&room| Place { room, ..Place::default() }).collect();
     let mut sorted = edges.to_vec();
     sorted.sort_unstable();

@@ -1,7 +1,7 @@
 //! Diagrams of grammars: matrices and hierarchies.
 
 mod hierarchy;
-mod layers;
+pub(crate) mod layers;
 mod matrix;
 mod sheet;
 

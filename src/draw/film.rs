@@ -10,10 +10,10 @@ use super::scene::{Anchor, Geometry, Paint, Shape, Style, Text};
 use crate::bag::{Cell, Derivation};
 
 /// Longer derivations show several steps a frame.
-const MAX_FRAMES: usize = 150;
+pub(super) const MAX_FRAMES: usize = 150;
 
-const MARKER: Paint = Paint { rgb: [200, 68, 46], alpha: 1.0 };
-const CAPTION: Paint = Paint { rgb: [120, 116, 108], alpha: 1.0 };
+pub(super) const MARKER: Paint = Paint { rgb: [200, 68, 46], alpha: 1.0 };
+pub(super) const CAPTION: Paint = Paint { rgb: [120, 116, 108], alpha: 1.0 };
 
 /// A shape is seen from one frame until before another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,10 +135,12 @@ fn is_upright(shape: &Shape) -> bool {
 const TYPE_SIZE: f64 = 16.0;
 
 fn label(content: String, baseline: Point, size: f64, paint: Paint, grid: &Grid<'_>) -> Shape {
-    let transform = grid.to_canvas()
-        * Affine::translate(baseline.to_vec2())
-        * Affine::FLIP_Y
-        * Affine::scale(size / TYPE_SIZE);
-    let text = Text::new(&content, TYPE_SIZE, Anchor::Middle, Font::Sans, transform);
+    caption(&content, grid.to_canvas() * Affine::translate(baseline.to_vec2()) * Affine::FLIP_Y, size, paint)
+}
+
+/// A line of text whose middle is at the origin of `place`.
+pub(super) fn caption(content: &str, place: Affine, size: f64, paint: Paint) -> Shape {
+    let transform = place * Affine::scale(size / TYPE_SIZE);
+    let text = Text::new(content, TYPE_SIZE, Anchor::Middle, Font::Sans, transform);
     Shape { geometry: Geometry::Text(Box::new(text)), style: Style::filled(paint) }
 }

@@ -3,6 +3,7 @@
 
 mod canvas;
 mod fields;
+mod figure;
 mod film;
 mod fonts;
 mod form;

@@ -3,6 +3,7 @@
 use kurbo::{PathEl, Point, Rect};
 
 use super::fields::{Drawn, Fields, MAX_COORDINATE, Stop};
+use super::figure::{self, Pen, Stages};
 use super::film::Film;
 use super::grid::Grid;
 use super::outline::Outlines;
@@ -43,6 +44,10 @@ struct Reader<'a> {
     grid: Option<Grid<'a>>,
     /// The derivation whose form after so many steps stands in for the grid's own cells.
     form: Option<(Derivation<'a>, usize)>,
+    /// A shape derivation that is to be shown, until the first figure takes it up.
+    stages: Option<Stages<'a>>,
+    /// That figure's pen, if it is to be animated.
+    animated: Option<(Pen, Stages<'a>)>,
 }
 
 pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> {
@@ -87,6 +92,10 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         count: 0,
         grid: None,
         form: styling.step.and_then(|step| Some((Derivation::of(answer)?, step))),
+        stages: (styling.step.is_some() || styling.animated && palette.is_none())
+            .then(|| Stages::of(answer))
+            .flatten(),
+        animated: None,
     };
     // The step that a picture of an earlier stage ends before, and how many shapes it then has.
     let next_step = styling.step.and_then(|step| answer.steps().nth(step)).filter(|_| reader.form.is_none());
@@ -111,6 +120,12 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
     let derivation = (styling.animated && palette.is_none()).then(|| Derivation::of(answer)).flatten();
     if let (Some(derivation), Some(grid)) = (derivation, reader.grid.take()) {
         let (film, shapes) = Film::of_derivation(&derivation, &grid, reader.scene.shapes.len());
+        shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
+        reader.scene.film = Some(film);
+    }
+
+    if let Some((pen, stages)) = reader.animated.take() {
+        let (film, shapes) = pen.film(&stages, reader.scene.shapes.len());
         shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
         reader.scene.film = Some(film);
     }
@@ -156,6 +171,7 @@ impl<'a> Reader<'a> {
                     self.enter(&node, items, inherited)?;
                 }
                 Some(Kind::Grid) => self.cells(&node, outer.inside(&node)?)?,
+                Some(Kind::Figure) => self.figure(&node, outer.inside(&node)?)?,
                 None if value.is_unknown() => {}
                 None if value.is_a(value.program.model.types.known.list) => {
                     self.enter(&node, value, *outer)?
@@ -215,6 +231,32 @@ impl<'a> Reader<'a> {
         self.count += cells.len();
         grid.shapes(&cells).into_iter().try_for_each(|shape| self.add(node, shape, &inherited))?;
         self.grid = Some(grid);
+        self.check_budgets(node)
+    }
+
+    fn figure(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
+        let shapes = match (self.stages.take(), self.styling.step) {
+            (Some(stages), Some(step)) => {
+                let pen = Pen::new(node, &inherited, stages.designs())?;
+                self.bounds = Some(self.bounds.map_or(pen.extent, |all| all.union(pen.extent)));
+                self.count += stages
+                    .designs()
+                    .take(step.saturating_add(1))
+                    .last()
+                    .map_or(0, |design| design.elements().len());
+                pen.stage(&stages, step)
+            }
+            (stages, _) => {
+                let shape = figure::shape_of(node)?;
+                let pen =
+                    Pen::new(node, &inherited, stages.iter().flat_map(Stages::designs).chain([&shape]))?;
+                let shapes = pen.draw(&shape);
+                self.count += shape.elements().len();
+                self.animated = self.animated.take().or(stages.map(|stages| (pen, stages)));
+                shapes
+            }
+        };
+        shapes.into_iter().try_for_each(|shape| self.add(node, shape, &inherited))?;
         self.check_budgets(node)
     }
 

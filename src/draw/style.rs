@@ -13,7 +13,7 @@ pub(super) struct Inherited {
     pub transform: Affine,
     pub fill: Option<Option<Paint>>,
     stroke: Option<Option<Paint>>,
-    stroke_width: f64,
+    stroke_width: Option<f64>,
     cap: Cap,
     opacity: f64,
     pub level: Option<i64>,
@@ -24,7 +24,7 @@ impl Inherited {
         transform: Affine::IDENTITY,
         fill: None,
         stroke: None,
-        stroke_width: 1.0,
+        stroke_width: None,
         cap: Cap::Round,
         opacity: 1.0,
         level: None,
@@ -38,7 +38,7 @@ impl Inherited {
             transform: self.transform * placement(node)?,
             fill: paint(Field::Fill)?.or(self.fill),
             stroke: paint(Field::Stroke)?.or(self.stroke),
-            stroke_width: node.length(Field::StrokeWidth)?.unwrap_or(self.stroke_width),
+            stroke_width: node.length(Field::StrokeWidth)?.or(self.stroke_width),
             cap: node.choice(Field::Cap, &caps)?.unwrap_or(self.cap),
             opacity: self.opacity
                 * node.get(Field::Opacity).map_or(Ok(1.0), |_| node.share(Field::Opacity, 1.0))?,
@@ -51,7 +51,7 @@ impl Inherited {
     pub fn style(&self, node: &Fields<'_>) -> Style {
         let own = |field, paint: Option<Option<Paint>>| paint.flatten().filter(|_| node.get(field).is_some());
         let (fill, stroke) = match node.kind() {
-            Some(Kind::Line | Kind::Polyline) => {
+            Some(Kind::Line | Kind::Polyline | Kind::Figure) => {
                 (own(Field::Fill, self.fill), self.stroke.unwrap_or(Some(Paint::BLACK)))
             }
             Some(Kind::Text) => (self.fill.unwrap_or(Some(Paint::BLACK)), own(Field::Stroke, self.stroke)),
@@ -66,10 +66,14 @@ impl Inherited {
             || if node.kind() == Some(Kind::Text) { 1.0 } else { self.transform.determinant().abs().sqrt() };
         let stroke = stroke.map(|paint| Stroke {
             paint: faded(paint),
-            width: self.stroke_width * scale(),
+            width: self.stroke_width.unwrap_or(1.0) * scale(),
             cap: self.cap,
         });
         Style { fill: fill.map(faded), stroke: stroke.filter(|stroke| stroke.width > 0.0), crisp: false }
+    }
+
+    pub fn has_width(&self) -> bool {
+        self.stroke_width.is_some()
     }
 
     pub fn faded(&self, paint: Paint) -> Paint {

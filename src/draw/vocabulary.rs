@@ -22,6 +22,7 @@ pub(super) enum Kind {
     ByCount,
     ByRule,
     Region,
+    Figure,
 }
 
 const KINDS: [(&str, Kind); 17] = [
@@ -62,7 +63,7 @@ fields! {
     Width "WIDTH", Height "HEIGHT", Radius "RADIUS", Text "TEXT", Size "SIZE", Anchor "ANCHOR", Font "FONT",
     Left "LEFT", Top "TOP", Margin "MARGIN", Background "BACKGROUND", Palette "PALETTE",
     Colours "COLOURS", Regions "REGIONS", Inside "INSIDE", Outside "OUTSIDE", Paint "PAINT",
-    Cells "CELLS", Looks "LOOKS", Label "LABEL", Shape "SHAPE", Colour "COLOUR",
+    Cells "CELLS", Looks "LOOKS", Label "LABEL", Shape "SHAPE", Marks "MARKS", Colour "COLOUR",
     Red "RED", Green "GREEN", Blue "BLUE", Hue "HUE", Saturation "SATURATION", Lightness "LIGHTNESS",
 }
 
@@ -92,7 +93,9 @@ impl<'a> Vocabulary<'a> {
             Meaning::Type(ty) => Some((ty, kind)),
             Meaning::Alias(_) => None,
         };
-        let kinds = KINDS.into_iter().map(find).collect::<Option<_>>()?;
+        let mut kinds: Vec<_> = KINDS.into_iter().map(find).collect::<Option<_>>()?;
+        // Only `urform:shape` has this one.
+        kinds.extend(find(("figure", Kind::Figure)));
         Some(Self { model, kinds, layouts: model.types.all().map(|_| std::cell::OnceCell::new()).collect() })
     }
 

@@ -128,11 +128,15 @@ impl Machine {
         let sets = &mut self.heap.sets;
         Ok(match function {
             SetFunction::Empty => Sets::EMPTY,
+            SetFunction::Size => count(sets.size(set)),
+            SetFunction::OnShapes(function) => {
+                self.on_shapes(program, function, arguments).ok_or(Unknown::Fault(Reason::Shapes))?
+            }
+            _ if sets.shape_number(set).is_some() => return Err(misuse("treats a shape as a set of tuples")),
             SetFunction::Add | SetFunction::Remove => {
                 sets.with(set, tuple(rest)?, function == SetFunction::Add)
             }
             SetFunction::Has => count(sets.has(set, &tuple(rest)?).into()),
-            SetFunction::Size => count(sets.size(set)),
             SetFunction::Member => {
                 let index =
                     |cell: Cell| usize::try_from(cell.as_int() - 1).ok().filter(|_| cell.is(Tag::Int));

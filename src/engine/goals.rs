@@ -23,6 +23,8 @@ pub(super) enum Reason {
     Undefined(Undefined),
     /// A set function was misused in this way.
     Misuse(&'static str),
+    /// A function on shapes failed, and their store says why.
+    Shapes,
     RegexTooHard,
     /// The answer is finished, and the node that the goal waits on is still unknown.
     StillWaits(Addr),

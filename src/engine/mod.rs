@@ -13,6 +13,7 @@ mod literals;
 mod program;
 mod search;
 mod sets;
+mod shapes;
 mod stop;
 #[cfg(test)]
 mod tests;
@@ -27,4 +28,5 @@ pub use search::Order;
 pub(crate) use search::{
     Aim, ByHand, DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
 };
+pub(crate) use shapes::Rule;
 pub(crate) use walk::Walker;

@@ -46,6 +46,10 @@ impl Walker {
                 &format!("this expression {what}"),
                 "a set holds tuples of up to four strings and small numbers, counted from 1",
             ),
+            Reason::Shapes => {
+                let (kind, problem) = self.heap().sets.shapes.problem.clone()?;
+                return Some((kind, if problem.is_placed() { problem } else { problem.at(goal.span) }));
+            }
             Reason::RegexTooHard => error(
                 "this regular expression backtracks too much",
                 "avoid nested repetition next to look-around or back-references",

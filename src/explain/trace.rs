@@ -11,7 +11,11 @@ pub(crate) fn trace_line(program: &Program, trial: &Trial<'_>) -> Option<String>
 
     let is_quiet = match &trial.failure {
         Some(failure) => subject.is_beside_the_point(failure),
-        None => !trial.is_choice || (program.model.is_bag_grammar() && !subject.is("rule")),
+        None => {
+            !trial.is_choice
+                || ((program.model.is_bag_grammar() || program.model.is_shape_grammar())
+                    && !subject.is("rule"))
+        }
     };
     if is_quiet {
         return None;

@@ -275,14 +275,19 @@ impl Model {
 
     /// Whether the grammar includes the bag library.
     pub fn is_bag_grammar(&self) -> bool {
-        self.types.lookup("derivation", Origin::Library).is_some()
+        self.types.lookup("derivation", Origin::Library).is_some() && !self.is_shape_grammar()
+    }
+
+    pub fn is_shape_grammar(&self) -> bool {
+        self.types.lookup("substitution", Origin::Library).is_some()
     }
 
     /// The number of types that the user defined.
     pub fn own_types(&self) -> usize {
         let declared =
             self.types.downwards().iter().filter(|&&ty| self.types.declared(ty).origin == Origin::User);
-        declared.count() + self.aliases.len()
+        // One alias, `shape`, is the library's.
+        declared.count() + self.aliases.len() - usize::from(self.is_shape_grammar())
     }
 }
 

@@ -12,6 +12,8 @@ pub(super) enum Sort {
     Part,
     Set,
     List,
+    /// A shape, its text, or a node that has some.
+    Any,
 }
 
 impl Sort {
@@ -19,7 +21,7 @@ impl Sort {
         match self {
             Self::Number => known.number,
             Self::Text => known.string,
-            Self::Part => TypeId::TOP,
+            Self::Part | Self::Any => TypeId::TOP,
             Self::Set => known.set,
             Self::List => known.list,
         }
@@ -32,12 +34,15 @@ impl Sort {
             Self::Part => "a number or a string",
             Self::Set => "a set",
             Self::List => "a list",
+            Self::Any => "a shape",
         }
     }
 }
 
 fn parameter(function: SetFunction, at: usize) -> Sort {
     match (function, at) {
+        (SetFunction::OnShapes(function), _) if function.takes_number(at) => Sort::Number,
+        (SetFunction::OnShapes(_), _) => Sort::Any,
         (_, 0) => Sort::Set,
         (SetFunction::Add | SetFunction::Remove | SetFunction::Has, _) => Sort::Part,
         (SetFunction::Stamp, 1) => Sort::List,
@@ -54,6 +59,7 @@ pub(super) fn sorts<Input>(ops: &[Op<Input>], is_compared: bool) -> Result<Vec<S
         match (sorts[at], wanted) {
             _ if matches!(ops[at], Op::Input(_)) => sorts[at] = wanted,
             (Sort::Part, other) | (other, Sort::Part) if is_part(other) => {}
+            (Sort::Set | Sort::Text | Sort::Part, Sort::Any) => {}
             (found, _) if found != wanted => {
                 return Err(format!("{} stands where {} is needed", found.noun(), wanted.noun()));
             }
@@ -68,6 +74,9 @@ pub(super) fn sorts<Input>(ops: &[Op<Input>], is_compared: bool) -> Result<Vec<S
             Op::Apply(function) => (function.arity(), Sort::Number),
             Op::OnSet(SetFunction::Has | SetFunction::Size, count) => (usize::from(*count), Sort::Number),
             Op::OnSet(SetFunction::Member, count) => (usize::from(*count), Sort::Part),
+            Op::OnSet(SetFunction::OnShapes(function), count) if function.gives_number() => {
+                (usize::from(*count), Sort::Number)
+            }
             Op::OnSet(_, count) => (usize::from(*count), Sort::Set),
         };
         for (nth, at) in stack.split_off(stack.len() - arguments).into_iter().enumerate() {

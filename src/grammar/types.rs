@@ -57,8 +57,12 @@ impl Scopes {
 
     fn undefined(&self, name: &str, span: Span, others: &[&str]) -> Problem {
         let problem = Problem::error(format!("undefined type `{name}`")).missing(name).at(span);
-        if let Some(library) = crate::library::that_defines(name) {
-            return problem.hint(format!("the standard library has it: add `:include \"{library}\".`"));
+        let includes: Vec<_> = crate::library::that_define(name)
+            .iter()
+            .map(|library| format!("`:include \"{library}\".`"))
+            .collect();
+        if !includes.is_empty() {
+            return problem.hint(format!("the standard library has it: add {}", includes.join(" or ")));
         }
         let advice = if name.starts_with(['−', '–']) {
             "a negative number starts with a plain `-`".to_owned()
@@ -261,7 +265,9 @@ fn find_aliases(defined: &[Defined<'_>]) -> Vec<bool> {
         }
     }
     let mut heirs = vec![Vec::new(); defined.len()];
-    let mut found = Vec::new();
+    let is_library_shape =
+        |entry: &Defined<'_>| entry.origin == Origin::Library && entry.name().text == "shape";
+    let mut found = Vec::from_iter(defined.iter().position(is_library_shape));
     for (at, entry) in defined.iter().enumerate().filter(|(_, entry)| entry.origin == Origin::User) {
         for term in entry.terms() {
             match &term.kind {

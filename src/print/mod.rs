@@ -9,6 +9,8 @@ mod tdl;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use unicode_width::UnicodeWidthStr;
+
 use self::events::Walk;
 pub(crate) use self::events::{Event, Events};
 use crate::number::{Number, Range};
@@ -33,8 +35,12 @@ pub enum Format {
     Cells,
     /// An answer's `CELLS` as a text grid.
     Grid,
-    /// A bag grammar's derivation as a table of rule, bag and adjustment.
+    /// A bag grammar's or a shape grammar's derivation as a table.
     Steps,
+    /// One line with a shape grammar's design, as [`Shape::parse`](crate::shape::Shape::parse) reads it.
+    Shape,
+    /// A shape grammar's design in Wavefront's OBJ format.
+    Obj,
 }
 
 /// A node of a graph that can be printed.
@@ -72,6 +78,7 @@ pub(crate) enum Content<'a> {
     Range(Range),
     Text(&'a str),
     Set(Vec<Vec<Plain<'a>>>),
+    Shape(crate::shape::Shape),
 }
 
 pub(crate) fn lacks(what: &str) -> io::Error {
@@ -87,7 +94,9 @@ pub(crate) fn write<'a>(root: impl Printed<'a>, format: Format, out: &mut dyn Wr
         Format::Json => json::write(events, out),
         Format::Latex => latex::write(events, out),
         Format::Svg => crate::diagram::write_matrix(events, out),
-        Format::Tokens | Format::Cells | Format::Grid | Format::Steps => Err(lacks("no answer")),
+        Format::Tokens | Format::Cells | Format::Grid | Format::Steps | Format::Shape | Format::Obj => {
+            Err(lacks("no answer"))
+        }
     }
 }
 
@@ -99,4 +108,18 @@ pub(crate) fn one_line<'a>(root: impl Printed<'a>, f: &mut std::fmt::Formatter<'
     let mut bytes = Vec::new();
     tdl::write(&mut Walk::new(root), true, &mut bytes).map_err(|_| std::fmt::Error)?;
     f.write_str(&String::from_utf8_lossy(&bytes))
+}
+
+/// Rows of equal length in columns, without a final newline.
+pub(crate) fn write_table(rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    for (at, row) in rows.iter().enumerate() {
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .map(|(text, width)| format!("{text}{}", " ".repeat(width + 2 - text.width())));
+        write!(out, "{}{}", if at == 0 { "" } else { "\n" }, cells.collect::<String>().trim_end())?;
+    }
+    Ok(())
 }

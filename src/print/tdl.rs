@@ -31,6 +31,7 @@ impl Plain<'_> {
             Content::Range(range) => range.to_string().into(),
             Content::Text(text) if one_line => quoted(text).replace('\n', "\\n").into(),
             Content::Text(text) => quoted(text).into(),
+            Content::Shape(shape) => format!("(shape(\"{shape}\"))").into(),
             Content::Set(members) => {
                 let tuple = |parts: &Vec<Plain<'_>>| {
                     format!(

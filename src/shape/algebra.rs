@@ -139,6 +139,11 @@ impl Shape {
         self.0.index.get_or_init(|| Index::new(self.elements()))
     }
 
+    /// The memory that it holds, with its index.
+    pub(crate) fn bytes(&self) -> u64 {
+        (size_of::<Contents>() + 2 * size_of_val(self.elements())) as u64
+    }
+
     pub(crate) fn markers(&self) -> impl Iterator<Item = &Element> {
         self.elements().iter().filter(|element| element.is_marker())
     }

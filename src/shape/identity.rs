@@ -3,8 +3,8 @@
 //! Rounding coordinates would tell apart two values on either side of a step, however close. So
 //! elements are numbered as they are first met, and a later one takes the number of its like.
 
-use super::Element;
 use super::index::{Bounds, Index};
+use super::{Element, Shape};
 use crate::hash::Fingerprint;
 
 #[derive(Debug, Default)]
@@ -14,6 +14,10 @@ pub(crate) struct Register {
 }
 
 impl Register {
+    pub fn fingerprint(&mut self, shape: &Shape) -> Fingerprint {
+        self.of_elements(shape.elements(), shape.tolerance())
+    }
+
     pub fn of_elements(&mut self, elements: &[Element], tolerance: f64) -> Fingerprint {
         let numbers = elements.iter().map(|element| self.number(element, tolerance) as u64);
         numbers

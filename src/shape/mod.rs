@@ -18,13 +18,16 @@
 //! ```
 
 mod algebra;
+mod design;
 mod element;
+mod figures;
 mod identity;
 mod index;
 mod lattice;
 mod matching;
 mod maximal;
 mod notation;
+mod placed;
 mod plate;
 mod sketch;
 mod svg;
@@ -33,11 +36,16 @@ mod transformation;
 mod view;
 
 pub use self::algebra::Shape;
+pub(crate) use self::design::{Choices, Design, Studio, locked, moved_whole};
 pub use self::element::Element;
+pub(crate) use self::figures::Figures;
 pub use self::lattice::Lattice;
 pub use self::matching::{Matcher, Matches, Under};
+pub(crate) use self::matching::{Options, Pattern};
+pub(crate) use self::notation::{names_drawing, read_in_grammar};
 pub use self::svg::SvgReader;
 pub use self::transformation::Transformation;
+pub(crate) use self::view::View;
 use crate::diagnostic::{Error, ErrorKind, Problem};
 use crate::syntax::Sources;
 

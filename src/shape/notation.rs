@@ -7,10 +7,12 @@ use std::path::Path;
 use glam::{DAffine2, DVec3};
 use svgtypes::NumberListParser;
 
-use super::sketch::{Figures, Sketch, Stroke};
+use super::figures::Figures;
+use super::sketch::{Sketch, Stroke};
 use super::tolerance::EXACT;
 use super::{Element, Shape, SvgReader, unplaced};
 use crate::diagnostic::{ErrorKind, Problem, listing};
+use crate::syntax::{Sources, Span};
 use crate::{Diagnostic, Error};
 
 /// Each statement's name and how it is written.
@@ -25,8 +27,7 @@ const STATEMENTS: [(&str, &str); 7] = [
 ];
 
 /// Why a text is no shape.
-#[derive(Clone, Debug)]
-pub(crate) enum Unreadable {
+enum Unreadable {
     Text(Problem),
     File(Error),
 }
@@ -41,15 +42,54 @@ impl Shape {
     /// # Ok::<(), urform::Error>(())
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        read(text, Path::new(""), &mut Vec::new()).map(|read| read.shape).map_err(|why| match why {
-            Unreadable::Text(problem) => unplaced((ErrorKind::Input, problem)),
-            Unreadable::File(error) => error,
-        })
+        read(text, Path::new(""), &Sources::default(), &mut Vec::new()).map(|read| read.shape).map_err(
+            |why| match why {
+                Unreadable::Text(problem) => unplaced((ErrorKind::Input, problem)),
+                Unreadable::File(error) => error,
+            },
+        )
     }
 }
 
+/// Reads a string of a grammar, which is written at `place`. Files are beside the grammar's own.
+pub(crate) fn read_in_grammar(
+    text: &str,
+    place: Span,
+    sources: &Sources,
+    warnings: &mut Vec<Problem>,
+) -> Result<Figures, Problem> {
+    let retold = |problem: Problem, diagnostic: &Diagnostic| {
+        let places = diagnostic.labels().iter().map(|label| {
+            let (line, column) = label.line_and_column();
+            format!("it is at {}:{line}:{column}", label.file())
+        });
+        places.chain(diagnostic.hints().iter().cloned()).fold(problem.at(place), Problem::hint)
+    };
+    let (folder, mut noted) = (Path::new(&sources.file(place).name).parent(), Vec::new());
+    let read = read(text, folder.unwrap_or(Path::new("")), sources, &mut noted);
+    warnings.extend(noted.iter().map(|warning| retold(Problem::warning(warning.message()), warning)));
+    read.map_err(|why| match why {
+        Unreadable::Text(problem) => problem.at(place),
+        Unreadable::File(error) => {
+            retold(Problem::error(error.diagnostics()[0].message()), &error.diagnostics()[0])
+        }
+    })
+}
+
+/// Whether a statement is the name of a file.
+pub(crate) fn names_drawing(statement: &str) -> bool {
+    statement
+        .rsplit_once('.')
+        .is_some_and(|(_, end)| ["svg", "svgz"].iter().any(|known| end.eq_ignore_ascii_case(known)))
+}
+
 /// Files are looked for in `folder`.
-pub(crate) fn read(text: &str, folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Figures, Unreadable> {
+fn read(
+    text: &str,
+    folder: &Path,
+    sources: &Sources,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Figures, Unreadable> {
     let (mut sketch, mut files, mut asked) = (Sketch::default(), Vec::new(), None);
     sketch.rounding.least_decimals = 3;
     let statements: Vec<_> =
@@ -63,7 +103,7 @@ pub(crate) fn read(text: &str, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         let (word, rest) = statement.split_once(char::is_whitespace).unwrap_or((statement, ""));
         let (word, place) = (word.to_lowercase(), number..number + 1);
         let is_path = word.strip_prefix('m').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
-        if [".svg", ".svgz"].iter().any(|end| statement.to_lowercase().ends_with(end)) {
+        if names_drawing(statement) {
             files.push(folder.join(statement));
         } else if is_path {
             let problem = |error| {
@@ -106,10 +146,9 @@ pub(crate) fn read(text: &str, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
     })?;
     for file in files {
         let mut reader = asked.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
-        let read = reader.figures_in(&file).map_err(Unreadable::File)?;
+        let read = reader.figures_in(&file, sources).map_err(Unreadable::File)?;
         warnings.extend_from_slice(reader.warnings());
-        whole.shape = whole.shape.sum(&read.shape);
-        whole.figures.extend(read.figures);
+        whole = whole.sum(&read);
     }
     Ok(whole)
 }

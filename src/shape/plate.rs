@@ -11,6 +11,7 @@ use super::view::View;
 use super::{Lattice, Matches, Shape, Transformation, unplaced};
 use crate::Error;
 use crate::diagnostic::{ErrorKind, Problem};
+use crate::diagram::layers::lay_out;
 
 const INK: &str = "#23211d";
 const ACCENT: &str = "#c8442e";
@@ -116,27 +117,20 @@ impl Matches {
     }
 }
 
-impl Lattice<'_> {
-    /// An SVG document with a thumbnail of each distinct result for a right side. More than 2,000 are an error.
-    pub fn results_to_svg(&self, right: &Shape) -> Result<String, Error> {
-        let results = self.matches.results(right)?;
-        within(MAX_THUMBNAILS, results.len(), || format!("there are {} results", results.len()))?;
-        let placed: Vec<_> =
-            results.iter().map(|(_, transformation)| right.transformed(transformation)).collect();
-        Ok(Plate::new(self.matches.design(), placed.iter(), 140.0).in_rows(
-            results.len(),
-            |plate, number, at| {
-                let rest = self.apply(results[number].0, &Shape::default()).difference(&placed[number]);
-                plate.thumbnail(
-                    at,
-                    "result",
-                    &format!("result {}", number + 1),
-                    &[(&rest, INK), (&placed[number], ACCENT)],
-                );
-            },
-        ))
+impl Shape {
+    /// An SVG document with a thumbnail of each of some designs that came of this one. What is new is
+    /// red, and what is gone is faint. More than 2,000 are an error.
+    pub fn changes_to_svg(&self, designs: impl ExactSizeIterator<Item = Self>) -> Result<String, Error> {
+        within(MAX_THUMBNAILS, designs.len(), || format!("there are {} designs", designs.len()))?;
+        let designs: Vec<_> = designs.collect();
+        Ok(Plate::new(self, designs.iter(), 140.0).in_rows(designs.len(), |plate, number, at| {
+            let (kept, new) = (designs[number].product(self), designs[number].difference(self));
+            plate.thumbnail(at, "result", &format!("result {}", number + 1), &[(&kept, INK), (&new, ACCENT)]);
+        }))
     }
+}
 
+impl Lattice<'_> {
     /// The Hasse diagram as an SVG document, with a thumbnail at each node and the matches in red.
     /// More than 400 nodes are an error that gives their number.
     pub fn to_svg(&self) -> Result<String, Error> {
@@ -147,25 +141,33 @@ impl Lattice<'_> {
         let nodes = self.nodes();
         let covers = covers(&nodes.iter().map(|(node, _)| node).collect::<Vec<_>>());
         let mut plate = Plate::new(self.matches.design(), [].into_iter(), 72.0);
-        let (places, size) = lay_out(
-            &nodes.iter().map(|(node, _)| node.count_ones(..)).collect::<Vec<_>>(),
-            &covers,
-            plate.side,
-        );
-        for &(lower, upper) in &covers {
-            let (from, to) =
-                (places[lower] - DVec2::Y * plate.side / 2.0, places[upper] + DVec2::Y * plate.side / 2.0);
+        let layout = lay_out(&vec![plate.side + 16.0; nodes.len()], 9.0, &covers);
+        let (rows, width) = layout.extent();
+        let (half, rise) = (DVec2::Y * plate.side / 2.0, plate.side + (width / 14.0).clamp(44.0, 240.0));
+        let places = layout
+            .places
+            .iter()
+            .map(|place| DVec2::new(place.y, (rows - 1 - place.column) as f64 * rise) + half);
+        let places: Vec<_> = places.collect();
+        for route in &layout.routes {
+            // An edge runs upright past the rows between its ends.
+            let points: Vec<_> =
+                route.iter().flat_map(|&place| [places[place] + half, places[place] - half]).collect();
+            let points: Vec<_> = points[1..points.len() - 1]
+                .iter()
+                .map(|point| format!("{:.1} {:.1}", point.x, point.y))
+                .collect();
             let _ = writeln!(
                 plate.body,
-                r##"<path class="edge" d="M{:.1} {:.1} L{:.1} {:.1}" stroke="#8d887d" stroke-width="0.7"/>"##,
-                from.x, from.y, to.x, to.y
+                r##"<path class="edge" d="M{}" stroke="#8d887d" stroke-width="0.7"/>"##,
+                points.join(" L")
             );
         }
         for ((node, title), &at) in nodes.iter().zip(&places) {
             let colour = if title.starts_with("match") { ACCENT } else { INK };
             plate.thumbnail(at, "node", title, &[(&self.shape_of(|atom| node.contains(atom)), colour)]);
         }
-        Ok(plate.finish(size))
+        Ok(plate.finish(DVec2::new(width, places[0].y + half.y)))
     }
 
     /// The nodes as sets of atoms, the smallest first, and what they are.
@@ -204,31 +206,4 @@ fn covers(nodes: &[&FixedBitSet]) -> Vec<(usize, usize)> {
         }
     }
     covers
-}
-
-/// Puts nodes with equally many atoms in a row, each near its neighbours. Returns their middles, and the size.
-fn lay_out(sizes: &[usize], covers: &[(usize, usize)], side: f64) -> (Vec<DVec2>, DVec2) {
-    let numbers: Vec<_> = (0..sizes.len()).collect();
-    let mut rows: Vec<_> = numbers.chunk_by(|&a, &b| sizes[a] == sizes[b]).map(<[_]>::to_vec).collect();
-    let pitch = side + 16.0;
-    let width = rows.iter().map(Vec::len).max().unwrap_or(1) as f64 * pitch;
-    let rise = side + (width / 14.0).clamp(44.0, 200.0);
-    let (top, mut places) = (rows.len() - 1, vec![DVec2::ZERO; sizes.len()]);
-    for sweep in 0..8 {
-        for (height, row) in rows.iter_mut().enumerate() {
-            let pull = |node: usize| {
-                let neighbours = covers.iter().filter(|&&(lower, upper)| lower == node || upper == node);
-                let xs: Vec<_> = neighbours.map(|&(lower, upper)| places[lower + upper - node].x).collect();
-                (xs.iter().sum::<f64>() / xs.len().max(1) as f64) as i64
-            };
-            if sweep > 0 {
-                row.sort_by_cached_key(|&node| pull(node));
-            }
-            for (column, &node) in row.iter().enumerate() {
-                let x = (column as f64 + 0.5) * width / row.len() as f64 - 8.0;
-                places[node] = DVec2::new(x, (top - height) as f64 * rise + side / 2.0);
-            }
-        }
-    }
-    (places, DVec2::new(width - 16.0, top as f64 * rise + side))
 }

@@ -8,7 +8,7 @@ use svgtypes::{PathParser, PathSegment};
 
 use super::index::Bounds;
 use super::tolerance::{Rounding, Tolerance};
-use super::{Element, Shape};
+use super::{Element, Figures, Shape};
 
 /// The share of its radius by which the usual cubic strays from a quarter circle, and a little more.
 const CUBIC_ERROR: f64 = 4e-4;
@@ -31,13 +31,6 @@ pub(super) enum Stroke {
     },
     Cubic([DVec2; 4]),
     Exact(Element),
-}
-
-/// A shape with the figures that it was written as: subpaths, SVG elements and the like.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Figures {
-    pub shape: Shape,
-    pub figures: Vec<Vec<Element>>,
 }
 
 /// A stroke that is no line or circular arc: where it is written, and what it is instead.
@@ -190,7 +183,7 @@ impl Sketch {
         if !refusals.is_empty() {
             return Err(refusals);
         }
-        Ok(Figures { shape: Shape::joining(&figures.concat(), tolerance), figures })
+        Ok(Figures::new(Shape::joining(&figures.concat(), tolerance), figures))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt::Write as _;
 
 use glam::{DMat2, DVec2, DVec3};
 use hashbrown::HashMap;
+use kurbo::BezPath;
 
 use super::element::Carrier;
 use super::index::Bounds;
@@ -13,6 +14,8 @@ use super::{Element, Shape};
 
 /// OBJ has no arcs that programs read, so a circle has this many sides.
 const SIDES: f64 = 72.0;
+/// With this many cubics, a circle is true to seven digits.
+const CUBICS: f64 = 12.0;
 
 /// How a shape is laid on the page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +34,8 @@ impl View {
         if self == Self::Plan {
             return point.truncate();
         }
-        let turned = DVec2::from_angle(32f64.to_radians()).rotate(point.truncate());
-        let (sin, cos) = libm::sincos(24f64.to_radians());
+        let turned = DVec2::from_angle(19f64.to_radians()).rotate(point.truncate());
+        let (sin, cos) = libm::sincos(22f64.to_radians());
         DVec2::new(turned.x, sin * turned.y - cos * point.z)
     }
 
@@ -50,31 +53,59 @@ impl View {
         all.reduce(Bounds::union).unwrap_or(Bounds::at(DVec3::ZERO))
     }
 
+    /// The lines and arcs that lie flat on the page, and the arcs that are yet to be projected.
+    fn lay(self, shape: &Shape) -> (Vec<Element>, Vec<Element>) {
+        let strokes = shape.in_reading_order().into_iter().filter(|element| !element.is_marker());
+        if self == Self::Plan {
+            return (strokes.collect(), Vec::new());
+        }
+        let (lines, arcs): (Vec<_>, Vec<_>) = strokes.partition(Element::is_line);
+        let end = |line: &Element, end: f64| self.point(line.along(end)).extend(0.0);
+        let flat: Vec<_> =
+            lines.iter().filter_map(|line| Element::between(end(line, 0.0), end(line, 1.0))).collect();
+        // Lines that are apart in space may overlap on the page.
+        (shape.of_parts(&flat).in_reading_order(), arcs)
+    }
+
     /// SVG path data with a subpath for each maximal line or arc on the page.
-    pub fn path_data(self, shape: &Shape, digits: Digits) -> String {
-        let (mut flat, mut ellipses) = (Vec::new(), Vec::new());
-        for element in shape.in_reading_order().into_iter().filter(|element| !element.is_marker()) {
-            match element.carrier {
-                _ if self == Self::Plan => flat.push(element),
-                Carrier::Circle { radius, u, v } => {
-                    let axes = DMat2::from_cols(self.point(u), self.point(v)) * radius;
-                    ellipses.push(self.ellipse(&element, axes, digits));
-                }
-                _ => {
-                    let [from, to] = [0.0, 1.0].map(|end| self.point(element.along(end)).extend(0.0));
-                    flat.extend(Element::between(from, to));
-                }
-            }
-        }
-        if self == Self::Oblique {
-            // Lines that are apart in space may overlap on the page.
-            flat = shape.of_parts(&flat).in_reading_order();
-        }
+    pub(super) fn path_data(self, shape: &Shape, digits: Digits) -> String {
+        let (flat, arcs) = self.lay(shape);
+        let ellipses = arcs.iter().map(|arc| self.ellipse(arc, digits));
         flat.iter().map(|element| digits.subpath(element)).chain(ellipses).collect::<Vec<_>>().join(" ")
     }
 
-    /// `axes` takes the unit circle to the arc's carrier on the page.
-    fn ellipse(self, arc: &Element, axes: DMat2, digits: Digits) -> String {
+    /// The same as lines and cubics.
+    pub fn curves(self, shape: &Shape) -> Vec<BezPath> {
+        let (flat, arcs) = self.lay(shape);
+        flat.iter()
+            .map(|element| Self::Plan.curve(element))
+            .chain(arcs.iter().map(|arc| self.curve(arc)))
+            .collect()
+    }
+
+    fn curve(self, element: &Element) -> BezPath {
+        let on_page = |point: DVec3| <(f64, f64)>::from(self.point(point));
+        let (points, mut path) = (Vec::from_iter(divisions(element, CUBICS)), BezPath::new());
+        path.move_to(on_page(points[0]));
+        for pair in points.windows(2) {
+            let Some(radius) = element.radius() else {
+                path.line_to(on_page(pair[1]));
+                continue;
+            };
+            let reach = 4.0 / 3.0 * libm::tan(element.length() / radius / (points.len() - 1) as f64 / 4.0);
+            let handle = |point: DVec3| reach * element.axis().cross(point - element.origin);
+            path.curve_to(
+                on_page(pair[0] + handle(pair[0])),
+                on_page(pair[1] - handle(pair[1])),
+                on_page(pair[1]),
+            );
+        }
+        path
+    }
+
+    fn ellipse(self, arc: &Element, digits: Digits) -> String {
+        let spoke = arc.along(0.0) - arc.origin;
+        let axes = DMat2::from_cols(self.point(spoke), self.point(arc.axis().cross(spoke)));
         let (long, short) = super::sketch::stretches(axes);
         let spread = axes * axes.transpose();
         let tilt = libm::atan2(2.0 * spread.x_axis.y, spread.x_axis.x - spread.y_axis.y) * 90.0 / PI;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Span;
+pub(crate) use super::shape_functions::ShapeFunction;
 use crate::number::{Function, Number, Range};
 
 /// A name with its case folded: upper for features, lower for everything else.
@@ -179,11 +180,13 @@ pub(crate) enum SetFunction {
     Size,
     Member,
     Stamp,
+    /// A shape is a set of elements.
+    OnShapes(ShapeFunction),
 }
 
 impl SetFunction {
     /// Each function's name, its least and most arguments, and how to call it.
-    pub const NAMED: [(&'static str, Self, usize, usize, &'static str); 6] = [
+    const NAMED: [(&'static str, Self, usize, usize, &'static str); 6] = [
         ("add", Self::Add, 2, 1 + MAX_PARTS, "#set, #x, #y"),
         ("remove", Self::Remove, 2, 1 + MAX_PARTS, "#set, #x, #y"),
         ("has", Self::Has, 2, 1 + MAX_PARTS, "#set, #x, #y"),
@@ -191,6 +194,13 @@ impl SetFunction {
         ("member", Self::Member, 3, 3, "#set, #which, #part"),
         ("stamp", Self::Stamp, 2, 2 + MAX_PARTS, "#set, #list, #dx, #dy"),
     ];
+
+    /// Those on sets of tuples, and then those on shapes.
+    pub fn named() -> impl Iterator<Item = (&'static str, Self, usize, usize, &'static str)> {
+        let on_shapes = ShapeFunction::NAMED
+            .map(|(name, function, least, most, usage)| (name, Self::OnShapes(function), least, most, usage));
+        Self::NAMED.into_iter().chain(on_shapes)
+    }
 }
 
 impl Term {

@@ -99,8 +99,8 @@ impl Parser<'_> {
         let name = written.strip_prefix('-').unwrap_or(&written);
         if name == "set" {
             self.set(ops)?;
-        } else if let Some(&(_, function, least, most, usage)) =
-            SetFunction::NAMED.iter().find(|entry| entry.0 == name)
+        } else if let Some((_, function, least, most, usage)) =
+            SetFunction::named().find(|entry| entry.0 == name)
         {
             let count = self.arguments(token, least..=most, &format!("write `{name}({usage})`"), ops)?;
             ops.push(Op::OnSet(function, count as u8));
@@ -121,7 +121,7 @@ impl Parser<'_> {
                 Problem::error(format!("`{written}` is neither a number nor a function")).at(token.span);
             return self.fail(problem.suggest(
                 name,
-                names.into_iter().chain(SetFunction::NAMED.map(|entry| entry.0)),
+                names.into_iter().chain(SetFunction::named().map(|entry| entry.0)),
                 advice,
             ));
         }

@@ -27,7 +27,7 @@ pub(crate) fn written_relation<Input>(
             Op::Text(text) => (crate::grammar::quoted(text), OPERAND),
             Op::OnSet(function, count) => call(
                 &mut stack,
-                SetFunction::NAMED.iter().find(|entry| entry.1 == *function).map(|entry| entry.0),
+                SetFunction::named().find(|entry| entry.1 == *function).map(|entry| entry.0),
                 usize::from(*count),
             ),
             Op::Apply(Function::Negate) => (format!("- {}", operand(&mut stack, OPERAND)), 2),

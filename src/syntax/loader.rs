@@ -11,8 +11,10 @@ use super::config;
 use super::decode::{decode, encoding_named};
 use super::lexer::is_name_char;
 use super::parser::{Environment, Item, parse_file};
+use super::source::Drawings;
 use super::{Files, Origin, SourceFile, Sources, Span};
 use crate::diagnostic::{Problem, listing};
+use crate::shape::names_drawing;
 use crate::{bag, library};
 
 /// With a file missing, more undefined names than this are put down to it.
@@ -187,6 +189,27 @@ impl Loader<'_> {
         config.rest
     }
 
+    /// Has the caller's reader read the SVG files that a shape grammar's strings name, since it is
+    /// not there to ask during a search.
+    pub fn fetch_drawings(&mut self) {
+        if let Files::Disk = self.files {
+            return;
+        }
+        let mut drawings = Drawings::new();
+        for file in self.sources.own().filter(|_| self.has_library("urform:shape")).collect::<Vec<_>>() {
+            let folder = Path::new(&file.name).parent().unwrap_or(Path::new(""));
+            for name in file.text.split(['"', ';']).map(str::trim).filter(|name| names_drawing(name)) {
+                let read = |path: &PathBuf| self.files.read(path).map_err(|error| error.to_string());
+                drawings.entry(folder.join(name)).or_insert_with_key(read);
+            }
+        }
+        self.sources.drawings = Some(drawings.into());
+    }
+
+    fn has_library(&self, name: &str) -> bool {
+        self.seen.iter().any(|seen| seen == Path::new(name))
+    }
+
     /// Drops the problems that may only follow from text that could not be read.
     pub fn drop_sequels(&self, problems: &mut Vec<Problem>) {
         let undefined: HashSet<_> = problems.iter().filter_map(|problem| problem.missing.clone()).collect();
@@ -207,7 +230,12 @@ impl Loader<'_> {
                     .problems
                     .push(Problem::error(format!("no library is called `{name}`")).at(span).hint(hint));
             };
-            if !self.seen.iter().any(|seen| seen == Path::new(name)) {
+            let rival = library::RIVALS.iter().find(|&&rival| rival != name && self.has_library(rival));
+            if let Some(rival) = rival.filter(|_| library::RIVALS.contains(&name)) {
+                let problem =
+                    Problem::error(format!("`{name}` cannot be included beside `{rival}`")).at(span);
+                self.problems.push(problem.hint("shape rules have a `bag` of their own, to add counters to"));
+            } else if !self.has_library(name) {
                 self.seen.push(name.into());
                 self.text(Path::new(name), text, Origin::Library);
             }

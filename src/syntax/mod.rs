@@ -10,11 +10,12 @@ mod infix;
 mod lexer;
 mod loader;
 mod parser;
+mod shape_functions;
 mod source;
 mod term;
 
 pub(crate) use decode::decode;
-pub(crate) use files::Files;
+pub(crate) use files::{Files, MAX_FILE_BYTES};
 pub(crate) use infix::written_relation;
 pub(crate) use lexer::is_space;
 pub(crate) use loader::Loader;

@@ -1,6 +1,12 @@
 //! Source texts and places in them.
 
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::Files;
 
 /// A range of bytes in one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,7 +57,13 @@ impl SourceFile {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sources(Vec<Arc<SourceFile>>);
+pub(crate) struct Sources {
+    texts: Vec<Arc<SourceFile>>,
+    /// For a grammar that must leave the disk alone: the SVG files that it names, or why they cannot be read.
+    pub(super) drawings: Option<Arc<Drawings>>,
+}
+
+pub(super) type Drawings = HashMap<PathBuf, Result<Vec<u8>, String>>;
 
 impl Sources {
     /// Keeps a text, with `\n` for every kind of line end, and returns its file number.
@@ -62,8 +74,8 @@ impl Sources {
 
     pub fn keep(&mut self, file: SourceFile) -> (u32, Arc<SourceFile>) {
         let file = Arc::new(file);
-        self.0.push(file.clone());
-        (self.0.len() as u32 - 1, file)
+        self.texts.push(file.clone());
+        (self.texts.len() as u32 - 1, file)
     }
 
     /// The place that a person wrote.
@@ -76,11 +88,26 @@ impl Sources {
 
     /// The last text that was generated.
     pub fn generated(&self) -> Option<&str> {
-        self.0.iter().rfind(|file| !file.made_from.is_empty()).map(|file| file.text.as_str())
+        self.texts.iter().rfind(|file| !file.made_from.is_empty()).map(|file| file.text.as_str())
     }
 
     pub fn file(&self, span: Span) -> &Arc<SourceFile> {
-        &self.0[span.file as usize]
+        &self.texts[span.file as usize]
+    }
+
+    /// The texts that a person wrote.
+    pub(super) fn own(&self) -> impl Iterator<Item = &SourceFile> {
+        self.texts.iter().map(|file| &**file).filter(|file| file.origin == Origin::User)
+    }
+
+    /// The bytes of an SVG file that a shape's text names.
+    pub fn drawing(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let Some(drawings) = &self.drawings else { return Files::Disk.read(path) };
+        drawings
+            .get(path)
+            .cloned()
+            .unwrap_or(Err("the grammar does not name it".into()))
+            .map_err(io::Error::other)
     }
 
     pub fn origin(&self, span: Span) -> Origin {

@@ -22,6 +22,7 @@ mod naive;
 mod orders;
 mod paper;
 mod printing;
+mod shape_grammars;
 mod shape_laws;
 mod snapshots;
 mod support;

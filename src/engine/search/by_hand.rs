@@ -1,9 +1,12 @@
 //! A search that goes only one step beyond where it stands, and leaves the choice to its caller.
 
-use super::Outcome;
+use hashbrown::HashSet;
+
 use super::explorer::{Event, Explorer, Policy};
+use super::{Outcome, fingerprint};
 use crate::engine::program::Program;
 use crate::grammar::TypeId;
+use crate::hash::Fingerprint;
 
 /// What is being looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,12 +24,18 @@ pub(crate) struct ByHand {
     aim: Aim,
     /// The explorer stands at what was reported last.
     has_reported: bool,
+    /// The shape rules that were reported, each with the state that it led to.
+    seen: HashSet<Fingerprint>,
 }
 
 impl ByHand {
     pub fn new(program: &Program) -> Self {
-        let mut search =
-            Self { explorer: Explorer::new(program, None), aim: Aim::Start, has_reported: false };
+        let mut search = Self {
+            explorer: Explorer::new(program, None),
+            aim: Aim::Start,
+            has_reported: false,
+            seen: HashSet::new(),
+        };
         search.rewind(Aim::Start);
         search
     }
@@ -35,6 +44,7 @@ impl ByHand {
     pub fn rewind(&mut self, aim: Aim) {
         self.explorer.restart(Policy::InOrder, u64::MAX);
         (self.aim, self.has_reported) = (aim, false);
+        self.seen.clear();
     }
 
     /// Makes what was reported last the point where the derivation stands.
@@ -52,6 +62,7 @@ impl ByHand {
                 self.explorer.peek(program).is_some_and(|(_, ty)| lies_between_steps(program, ty));
             match (self.aim, self.explorer.steps() > 0 && self.explorer.is_sound()) {
                 (Aim::Start, _) if is_between_steps => return Outcome::Exhausted,
+                (Aim::Step, true) if is_between_steps && self.is_repeat(program) => self.explorer.reject(),
                 (Aim::Step, true) if is_between_steps => return self.report(),
                 (Aim::End, true) => self.explorer.reject(),
                 _ => {}
@@ -67,6 +78,19 @@ impl ByHand {
                 _ => return Outcome::Exhausted,
             }
         }
+    }
+
+    /// The symmetries of a shape rule give one design many times over.
+    fn is_repeat(&mut self, program: &Program) -> bool {
+        let Some((spot, ty)) = self.explorer.peek(program).filter(|_| program.model.is_shape_grammar())
+        else {
+            return false;
+        };
+        let features = &program.guides[ty.index()].memo;
+        let is_state = !features.is_empty() && spot.cell.is_header();
+        let state = is_state
+            .then(|| fingerprint::of_state(program, self.explorer.walker.heap(), spot.addr, features));
+        state.flatten().is_some_and(|state| !self.seen.insert(state.then(self.explorer.last_step.0.into())))
     }
 
     fn report(&mut self) -> Outcome {

@@ -92,6 +92,8 @@ pub(crate) struct Explorer {
     is_retry: bool,
     /// The leaf of the step that was tried last.
     pub last_step: TypeId,
+    /// The most steps that `:ahead` has promised in this run.
+    pub(super) promised: u64,
 }
 
 impl Explorer {
@@ -117,6 +119,7 @@ impl Explorer {
             observer,
             is_retry: false,
             last_step: TypeId::TOP,
+            promised: 0,
         }
     }
 
@@ -135,7 +138,7 @@ impl Explorer {
         self.choices.clear();
         self.leaves.clear();
         self.path.clear();
-        self.has_answered = false;
+        (self.has_answered, self.promised) = (false, 0);
         (self.policy, self.bound, self.progress, self.moves) = (policy, bound, Progress::default(), 0);
         (self.run, self.must_backtrack) = (self.run.wrapping_add(1), self.start.is_none());
         self.held = self.held_at_start;
@@ -201,7 +204,9 @@ impl Explorer {
                 self.next_alternative(program)
             } else if let Some((spot, ty)) = self.peek(program) {
                 self.held = None;
-                let needed = self.progress.steps.saturating_add(self.ahead(program, spot, ty));
+                let ahead = self.ahead(program, spot, ty);
+                let needed = self.progress.steps.saturating_add(ahead);
+                self.promised = self.promised.max(ahead);
                 if needed > self.bound {
                     self.held = Some((spot, ty));
                     return Event::Cut(needed);

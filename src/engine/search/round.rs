@@ -150,6 +150,12 @@ impl Round {
         let is_stuck = self.successes.is_empty() || self.barren > 32;
         let reach = 1 << ((attempt - self.last_success).trailing_zeros() / if is_stuck { 1 } else { 2 });
         let (depth, waste) = (self.depth.saturating_mul(reach), self.waste.saturating_mul(reach));
+        // A step of a shape grammar costs much, and the derivation can go on from any design. So an
+        // attempt is not begun anew for being short, or for the length that was asked of it.
+        let is_patient = program.model.is_shape_grammar();
+        let extra = |explorer: &Explorer| {
+            if is_patient { explorer.promised.max(self.plan.min_steps).saturating_mul(12) } else { 0 }
+        };
         let key = loop {
             // The limits are looked at after fixed numbers of moves, wherever the pauses fall.
             let look_at = (explorer.moves / LEAST_WASTE + 1) * LEAST_WASTE;
@@ -159,9 +165,13 @@ impl Round {
                 }
                 // Backtracking stretches only the end of a derivation, so one that is far too
                 // short is rather begun anew, as long as that has a chance.
-                Event::Answer if explorer.steps() >= self.plan.min_steps / 2 || self.heat == MAX_HEAT => {}
+                Event::Answer
+                    if explorer.steps() >= self.plan.min_steps / 2 || self.heat == MAX_HEAT || is_patient => {
+                }
                 Event::Paused if explorer.moves < look_at => return Err(Outcome::Paused),
-                Event::Paused if explorer.depth() < depth && explorer.moves - explorer.depth() < waste => {}
+                Event::Paused
+                    if explorer.depth() < depth.max(extra(explorer))
+                        && explorer.moves - explorer.depth() < waste.max(extra(explorer)) => {}
                 Event::Fault => return Err(Outcome::Fault),
                 _ => break None,
             }

@@ -14,6 +14,7 @@ use super::explorer::Explorer;
 use super::fingerprint::Seen;
 use super::round::{LEAST_MOVES, Report, Round, Tally};
 use super::{Outcome, Plan};
+use crate::budget;
 use crate::engine::program::Program;
 use crate::engine::walk::Walker;
 
@@ -153,7 +154,9 @@ impl Sampler {
         let (round, seen, first) = (&self.round, &self.seen, self.attempt);
         let (next, end) =
             (AtomicU64::new(first), AtomicU64::new(round.end.min(first.saturating_add(wanted))));
+        let allowance = budget::lent();
         let work = |explorer: &mut Explorer| {
+            budget::lend(allowance);
             let mut done = Vec::new();
             loop {
                 let attempt = next.fetch_add(1, Ordering::Relaxed);

@@ -52,7 +52,7 @@ pub(super) struct Base {
     length: Option<Measure>,
     axes: SmallVec<[Measure; 2]>,
     /// How many of origin, length and axes are wanted and not there.
-    missing: usize,
+    pub missing: usize,
     /// How many tolerances the length may be off by.
     pub length_doubt: f64,
     /// How many tolerances a point of the pattern may be misplaced by.
@@ -62,9 +62,14 @@ pub(super) struct Base {
 }
 
 impl Base {
-    /// The most complete base of a pattern that is not empty.
-    pub fn choose(pattern: &Shape, options: Options) -> Self {
+    /// The most complete base of a pattern that is not empty. One `from_markers` has as few other members as it can.
+    pub fn choose(pattern: &Shape, options: Options, from_markers: bool) -> Self {
         let (elements, mut best) = (pattern.elements(), Self::of(pattern, SmallVec::new(), options));
+        let rank = |base: &Self| {
+            let strokes =
+                base.members.iter().filter(|&&member| from_markers && !elements[member].is_marker());
+            (base.missing, strokes.count(), base.cost)
+        };
         let mut beam = vec![best.clone()];
         for _ in 0..MAX_MEMBERS {
             let mut longer = Vec::new();
@@ -75,13 +80,14 @@ impl Base {
             }
             // A first member with a length bounds the scale, and so how far off the others can be.
             let key = |base: &Self| {
-                let is_unbounded = base.members.len() == 1 && elements[base.members[0]].is_marker();
-                (is_unbounded, base.missing, base.cost)
+                let is_ill_begun =
+                    base.members.len() == 1 && elements[base.members[0]].is_marker() != from_markers;
+                (is_ill_begun, rank(base))
             };
             longer.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
             longer.truncate(BEAM);
             for base in &longer {
-                if (base.missing, base.cost) < (best.missing, best.cost) {
+                if rank(base) < rank(&best) {
                     best = base.clone();
                 }
             }

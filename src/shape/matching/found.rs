@@ -51,7 +51,11 @@ impl Pattern {
         };
         // Matches in the same elements form a chain, from the newest back.
         let (mut newest, mut earlier) = (HashMap::<u64, usize>::new(), Vec::new());
-        self.template.search(design, &mut |found| {
+        let by_markers = self
+            .by_markers
+            .as_ref()
+            .filter(|template| template.breadth(design) <= 8 * design.elements().len());
+        by_markers.unwrap_or(&self.template).search(design, &mut |found| {
             let Some((laid, hosts)) = found else { return allowance.check(2 * matches.bytes(), "matching") };
             let Some(transformation) = self.upright(&laid) else { return Ok(()) };
             let key = hosts.iter().fold(0u64, |key, &host| key.wrapping_add(mix(host.into())));
@@ -137,6 +141,10 @@ impl Matches {
             self.allowance.check(bytes, "matching").map_err(unplaced)?;
         }
         Ok(results)
+    }
+
+    pub(crate) fn check_right_side(&self, right: &Shape) -> Fallible<()> {
+        self.pattern.check_right_side(right)
     }
 
     /// The number of transformations for each match.

@@ -57,6 +57,13 @@ impl Under {
     fn mirrors(self) -> bool {
         matches!(self, Self::Similarities | Self::Isometries)
     }
+
+    /// Whether a transformation is of this kind, if scale and direction may be off by `slack`.
+    pub(super) fn allows(self, transformation: &Transformation, slack: f64) -> bool {
+        (self.mirrors() || !transformation.is_mirrored())
+            && (self.scales() || (transformation.scale - 1.0).abs() <= slack)
+            && (self.turns() || transformation.turn.abs_diff_eq(glam::DMat3::IDENTITY, slack))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -64,6 +71,13 @@ pub(crate) struct Options {
     pub under: Under,
     pub is_spatial: bool,
     pub is_whole: bool,
+}
+
+impl Options {
+    /// For telling whether a figure is like a pattern. Its placement may yet scale and turn it.
+    pub fn for_figures(self) -> Self {
+        Self { under: Under::Similarities, is_whole: true, ..self }
+    }
 }
 
 /// Looks for a pattern in shapes.
@@ -138,6 +152,8 @@ impl Matcher {
 #[derive(Debug)]
 pub(crate) struct Pattern {
     template: Template,
+    /// The quicker one for a design with few markers.
+    by_markers: Option<Template>,
     /// Those that the options allow, the identity first.
     symmetries: Vec<Transformation>,
     /// One that mirrors, if there is any.
@@ -155,7 +171,7 @@ impl Pattern {
             );
         }
         let options = Options { is_spatial: options.is_spatial || !shape.is_flat(), ..options };
-        let base = Base::choose(shape, options);
+        let base = Base::choose(shape, options, false);
         let Some(mut freedoms) = base.freedoms(shape, options) else {
             return endless("its lines are all parallel, so it can slide along them");
         };
@@ -168,29 +184,24 @@ impl Pattern {
                 "its lines all pass through one point, so it fits at every smaller scale"
             });
         }
-        let mut template = Template::new(shape.clone(), options, base);
-        let members = template.base.members.clone();
-        let (mut symmetries, mut ordered) = (Vec::new(), Vec::new());
-        template.search(shape, &mut |found| {
-            if let Some((symmetry, hosts)) = found.filter(|(symmetry, _)| (symmetry.scale - 1.0).abs() < 0.1)
-            {
-                symmetries.push(symmetry);
-                // The first member that it moves can be made to lie on the earlier of two elements.
-                let moved = members.iter().position(|&member| hosts[member] as usize != member);
-                let target =
-                    |from: usize| members.iter().position(|&member| member == hosts[members[from]] as usize);
-                ordered.extend(moved.and_then(|from| Some((from, target(from)?))));
-            }
-            allowance.check(0, "matching")
-        })?;
-        ordered.sort_unstable();
-        ordered.dedup();
-        template.ordered = ordered;
+        let has_markers = shape.markers().next().is_some();
+        let by_markers = has_markers
+            .then(|| Base::choose(shape, options, true))
+            .filter(|other| other.missing == base.missing);
+        let by_markers =
+            by_markers.map(|base| Template::with_symmetries(shape, options, base, allowance)).transpose()?;
+        let (template, mut symmetries) = Template::with_symmetries(shape, options, base, allowance)?;
         symmetries.sort_by(|a, b| a.tilt().total_cmp(&b.tilt()));
         symmetries.splice(..symmetries.len().min(1), [Transformation::IDENTITY]);
         let mirror = symmetries.iter().copied().find(Transformation::is_mirrored);
         symmetries.retain(|symmetry| options.under.mirrors() || !symmetry.is_mirrored());
-        Ok(Arc::new(Self { template, symmetries, mirror, freedoms }))
+        Ok(Arc::new(Self {
+            template,
+            by_markers: by_markers.map(|(template, _)| template),
+            symmetries,
+            mirror,
+            freedoms,
+        }))
     }
 
     pub fn shape(&self) -> &Shape {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::base::{Base, MAX_MEMBERS, gap, wobble};
 use super::{Options, fit};
+use crate::budget::Allowance;
 use crate::shape::index::Bounds;
 use crate::shape::{Element, Fallible, Shape, Transformation};
 
@@ -16,14 +17,14 @@ const PATIENCE: u32 = 1 << 14;
 pub(super) struct Template {
     pub pattern: Shape,
     pub options: Options,
-    pub base: Base,
+    base: Base,
     /// From the pattern's coordinates to those of its frame.
     to_frame: Transformation,
     /// The members first.
     probes: Vec<Probe>,
     /// Pairs of members, of which the first need not lie on a later element than the second,
     /// because a symmetry of the pattern finds the same match the other way round.
-    pub ordered: Vec<(usize, usize)>,
+    ordered: Vec<(usize, usize)>,
 }
 
 /// An element of the pattern, in the frame's coordinates.
@@ -51,7 +52,33 @@ struct Search<'a> {
 }
 
 impl Template {
-    pub fn new(pattern: Shape, options: Options, base: Base) -> Self {
+    /// Also gives the pattern's symmetries, which it finds by looking for the pattern in itself.
+    pub fn with_symmetries(
+        pattern: &Shape,
+        options: Options,
+        base: Base,
+        allowance: &Allowance,
+    ) -> Fallible<(Self, Vec<Transformation>)> {
+        let template = Self::new(pattern.clone(), options, base);
+        let (members, mut symmetries, mut ordered) = (&template.base.members, Vec::new(), Vec::new());
+        template.search(pattern, &mut |found| {
+            if let Some((symmetry, hosts)) = found.filter(|(symmetry, _)| (symmetry.scale - 1.0).abs() < 0.1)
+            {
+                symmetries.push(symmetry);
+                // The first member that it moves can be made to lie on the earlier of two elements.
+                let moved = members.iter().position(|&member| hosts[member] as usize != member);
+                let target =
+                    |from: usize| members.iter().position(|&member| member == hosts[members[from]] as usize);
+                ordered.extend(moved.and_then(|from| Some((from, target(from)?))));
+            }
+            allowance.check(0, "matching")
+        })?;
+        ordered.sort_unstable();
+        ordered.dedup();
+        Ok((Self { ordered, ..template }, symmetries))
+    }
+
+    fn new(pattern: Shape, options: Options, base: Base) -> Self {
         let parts: Vec<_> = base.members.iter().map(|&at| &pattern.elements()[at]).collect();
         let ((shift, scale), mut first) = (base.place(&parts), None);
         base.turns(&parts, shift, options.is_spatial, |turn| first = first.or(Some(turn)));
@@ -62,6 +89,13 @@ impl Template {
             Probe { number, element, samples: element.samples(), halfway: element.along(0.5) }
         });
         Self { probes: probes.collect(), pattern, options, base, to_frame, ordered: Vec::new() }
+    }
+
+    /// How many ways there are to lay the members on a design's elements, going by their kinds alone.
+    pub fn breadth(&self, design: &Shape) -> usize {
+        let alike =
+            |probe: &Probe| design.elements().iter().filter(|host| host.is_like(&probe.element)).count();
+        self.probes[..self.base.members.len()].iter().map(alike).fold(1, usize::saturating_mul)
     }
 
     /// Calls `sink` for each transformation, and now and then without one, so that it can stop the search.

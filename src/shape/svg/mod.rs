@@ -12,13 +12,12 @@ use std::path::Path;
 use roxmltree::{Document, ParsingOptions};
 
 use super::Shape;
-use super::sketch::Figures;
+use super::figures::Figures;
 use super::tolerance::DRAWN;
 use crate::diagnostic::{Problem, locate_all};
-use crate::syntax::{Origin, Sources, Span, decode};
+use crate::syntax::{MAX_FILE_BYTES, Origin, Sources, Span, decode};
 use crate::{Diagnostic, Error};
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
 /// The XML parser and the walk both recurse.
 const MAX_DEPTH: usize = 200;
 
@@ -55,7 +54,7 @@ impl SvgReader {
 
     /// Reads a file, which may be compressed as `.svgz` files are.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Shape, Error> {
-        self.figures_in(path.as_ref()).map(|read| read.shape)
+        self.figures_in(path.as_ref(), &Sources::default()).map(|read| read.shape)
     }
 
     /// Reads a text. The name is for messages.
@@ -72,8 +71,8 @@ impl SvgReader {
         fraction > 0.0 && fraction <= 0.1
     }
 
-    pub(super) fn figures_in(&mut self, path: &Path) -> Result<Figures, Error> {
-        let bytes = bytes_of(path).map_err(|error| {
+    pub(super) fn figures_in(&mut self, path: &Path, sources: &Sources) -> Result<Figures, Error> {
+        let bytes = sources.drawing(path).and_then(unpacked).map_err(|error| {
             Error::input(
                 vec![Problem::error(format!("cannot read `{}`: {error}", path.display()))],
                 &Sources::default(),
@@ -95,24 +94,19 @@ impl SvgReader {
     }
 }
 
-fn bytes_of(path: &Path) -> std::io::Result<Vec<u8>> {
-    let all = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(std::io::Error::other(format!(
-                "it is larger than the limit of {} MiB",
-                MAX_FILE_BYTES >> 20
-            )));
-        }
-        Ok(bytes)
-    };
-    let bytes = all(&mut std::fs::File::open(path)?)?;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        all(&mut flate2::read::GzDecoder::new(&bytes[..]))
-    } else {
-        Ok(bytes)
+fn unpacked(bytes: Vec<u8>) -> std::io::Result<Vec<u8>> {
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
     }
+    let mut plain = Vec::new();
+    flate2::read::GzDecoder::new(&bytes[..]).take(MAX_FILE_BYTES + 1).read_to_end(&mut plain)?;
+    if plain.len() as u64 > MAX_FILE_BYTES {
+        return Err(std::io::Error::other(format!(
+            "it unpacks to more than the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
+    }
+    Ok(plain)
 }
 
 fn read(text: &str, tolerance: Option<f64>, warnings: &mut Vec<Placed>) -> Result<Figures, Vec<Placed>> {
