@@ -135,6 +135,15 @@ impl Cell {
     }
 
     #[inline]
+    pub fn as_fraction(self) -> Option<(i64, i64)> {
+        if self.is(Tag::Int) {
+            Some((self.as_int(), 1))
+        } else {
+            self.is(Tag::Ratio).then(|| self.as_ratio())
+        }
+    }
+
+    #[inline]
     pub fn as_ratio(self) -> (i64, i64) {
         (self.0 as i64 >> 32, (self.0 as u32 >> 4).into())
     }

@@ -158,7 +158,7 @@ impl Compiler<'_> {
         let mut unit = self.unit(graph, false);
         let start = self.code.len() as u32;
         self.emit(&mut unit, vec![(Place { node: 0, offset: 1 }, TypeId::TOP, Graph::ROOT, Span::default())]);
-        self.steps.push(Step { offset: 1, declared: TypeId::TOP, next: 0 });
+        self.steps.push(Step { offset: 1, declared: TypeId::TOP, built: None, next: 0 });
         TypeCode {
             kind: Kind::Leaf,
             late: false,
@@ -220,7 +220,7 @@ impl Compiler<'_> {
                 self.spans.push(feature);
             } else if !node.edges.is_empty() {
                 let to = unit.assign(id);
-                self.code.push(Instr::Enter { place, to, ty, narrows });
+                self.code.push(Instr::Enter { place, to, ty, declared });
                 stack.extend(self.values(graph, id, to).rev());
             } else if narrows || unit.shared[id.index()] || node.literal.is_some() {
                 let to = unit.assign(id);
@@ -258,7 +258,9 @@ impl Compiler<'_> {
             })
         });
         slots.iter().rev().fold(0, |next, slot| {
-            self.steps.push(Step { offset: slot.offset, declared: slot.declared, next });
+            let value = graph.get(Graph::ROOT, slot.name).map(|id| graph.node(id));
+            let built = value.filter(|value| !value.edges.is_empty()).map(|value| value.ty);
+            self.steps.push(Step { offset: slot.offset, declared: slot.declared, built, next });
             self.steps.len() as u32 - 1
         })
     }

@@ -27,6 +27,25 @@ fn misuse(what: &'static str) -> Unknown {
     Unknown::Fault(Reason::Misuse(what))
 }
 
+/// Applies an operator to two fractions with positive denominators, if machine words suffice.
+#[inline(always)]
+fn combine(function: Function, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option<(i64, i64)> {
+    let sum = |c: i64| {
+        if b == d {
+            return Some((a.checked_add(c)?, b));
+        }
+        Some((a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?))
+    };
+    match function {
+        Function::Add => sum(c),
+        Function::Subtract => sum(c.checked_neg()?),
+        Function::Multiply => Some((a.checked_mul(c)?, b.checked_mul(d)?)),
+        Function::Divide if c > 0 => Some((a.checked_mul(d)?, b.checked_mul(c)?)),
+        Function::Modulo if c > 0 && (b, d) == (1, 1) => Some((a.rem_euclid(c), 1)),
+        _ => None,
+    }
+}
+
 impl Machine {
     #[inline(always)]
     fn read(&self, source: Source) -> Spot {
@@ -36,33 +55,34 @@ impl Machine {
         })
     }
 
-    /// The fast path: short sums and products of known machine integers.
+    /// The fast path: short sums, products and quotients of known small numbers. Fractions are
+    /// reduced once, at the end.
     #[inline(always)]
-    pub fn small_integer(&self, ops: &[Op<Source>]) -> Option<Cell> {
-        let mut below = [0i64; 4];
-        let (mut top, mut depth) = (0i64, 0usize);
+    pub fn small_number(&self, ops: &[Op<Source>]) -> Option<Cell> {
+        let mut below = [(0i64, 1i64); 4];
+        let (mut top, mut depth) = ((0i64, 1i64), 0usize);
         for op in ops {
             let operand = match op {
-                Op::Input(source) => Some(self.read(*source).cell).filter(|cell| cell.is(Tag::Int))?.as_int(),
-                Op::Constant(number) => number.to_i64()?,
+                Op::Input(source) => self.read(*source).cell.as_fraction()?,
+                Op::Constant(number) => number.parts()?,
                 Op::Apply(function) => {
                     depth -= 1;
-                    let left = *below.get(depth)?;
-                    top = match function {
-                        Function::Add => left.checked_add(top)?,
-                        Function::Subtract => left.checked_sub(top)?,
-                        Function::Multiply => left.checked_mul(top)?,
-                        Function::Modulo if top > 0 => left.rem_euclid(top),
-                        _ => return None,
-                    };
+                    top = combine(*function, *below.get(depth)?, top)?;
                     continue;
                 }
-                Op::Text(_) | Op::OnSet(..) => return None,
+                _ => return None,
             };
             *below.get_mut(depth)? = std::mem::replace(&mut top, operand);
             depth += 1;
         }
-        Cell::int(top)
+        if top.1 == 1 {
+            return Cell::int(top.0);
+        }
+        let (mut common, mut rest) = (top.1.unsigned_abs(), top.0.unsigned_abs());
+        while rest != 0 {
+            (common, rest) = (rest, common % rest);
+        }
+        Cell::small(top.0 / common as i64, top.1 / common as i64)
     }
 
     #[inline(never)]

@@ -22,8 +22,8 @@ impl Machine {
     #[inline(always)]
     pub fn execute(&mut self, program: &Program, instr: &Instr) -> Attempt {
         match *instr {
-            Instr::Enter { place, to, ty, narrows } => {
-                let node = self.enter(program, self.at(place), ty, narrows)?;
+            Instr::Enter { place, to, ty, declared } => {
+                let node = self.enter(program, self.at(place), ty, ty != declared)?;
                 self.regs[to as usize] = Cell::reference(node);
             }
             Instr::Load { place, to, ty, narrows } => {

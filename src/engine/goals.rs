@@ -60,10 +60,15 @@ impl Machine {
         let goal = &program.goals[id as usize];
         let target = self.heap.follow(self.regs[goal.target as usize]);
         if let GoalKind::Compare(comparison, ops) = &goal.kind
-            && let Some(value) = self.small_integer(ops)
+            && let Some(value) = self.small_number(ops)
         {
-            if target.cell.is(Tag::Int) {
+            if target.cell.is(Tag::Int) && value.is(Tag::Int) {
                 return require(comparison.holds(target.cell.as_int().cmp(&value.as_int())));
+            } else if *comparison == Comparison::Equal
+                && target.cell == Cell::typed(Tag::Free, program.model.types.known.number)
+            {
+                self.heap.set(target.addr, value);
+                return Ok(());
             }
             return self.run_general(program, id, target, Some(value));
         }

@@ -31,22 +31,45 @@ pub(crate) struct Watch {
     pub goals: Addr,
 }
 
+/// The places of a record's cells.
+impl Watch {
+    pub(super) const TYPE: i32 = 0;
+    pub(super) const LOW: i32 = 1;
+    pub(super) const HIGH: i32 = 2;
+    pub(super) const GOALS: i32 = 3;
+    pub(super) const CELLS: i32 = 4;
+}
+
+/// What a cell held before it was overwritten.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Undo {
+    pub addr: Addr,
+    pub cell: Cell,
+}
+
+/// The lengths of what is stored beside the cells. Native code copies and compares these as
+/// words of 32 bits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stores {
+    boxed: u32,
+    sets: u32,
+}
+
 /// A state that the heap can be rolled back to.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mark {
-    cells: u32,
-    trail: u32,
-    boxed: u32,
-    sets: u32,
+    pub(super) cells: u32,
+    pub(super) trail: u32,
+    pub(super) stores: Stores,
 }
 
 #[derive(Clone, Default)]
 #[cfg_attr(test, derive(Debug, PartialEq))]
 pub(crate) struct Heap {
-    cells: Vec<Cell>,
+    pub(super) cells: Vec<Cell>,
     /// Old contents of cells below `protected`. Newer cells are dropped whole.
-    trail: Vec<(Addr, Cell)>,
-    protected: Addr,
+    pub(super) trail: Vec<Undo>,
+    pub(super) protected: Addr,
     boxed: Vec<Number>,
     /// The bytes that boxed numbers hold elsewhere.
     boxed_bytes: u64,
@@ -83,7 +106,7 @@ impl Heap {
     pub fn set(&mut self, addr: Addr, cell: Cell) {
         let old = std::mem::replace(&mut self.cells[addr as usize], cell);
         if addr < self.protected {
-            self.trail.push((addr, old));
+            self.trail.push(Undo { addr, cell: old });
         }
     }
 
@@ -139,27 +162,30 @@ impl Heap {
     #[inline]
     pub fn mark(&mut self) -> Mark {
         self.protected = self.len();
-        Mark {
-            cells: self.len(),
-            trail: self.trail.len() as u32,
-            boxed: self.boxed.len() as u32,
-            sets: self.sets.len(),
-        }
+        Mark { cells: self.len(), trail: self.trail.len() as u32, stores: self.stores() }
+    }
+
+    #[inline]
+    pub(super) fn stores(&self) -> Stores {
+        Stores { boxed: self.boxed.len() as u32, sets: self.sets.len() }
     }
 
     #[inline(always)]
     pub fn roll_back(&mut self, mark: Mark) {
-        for &(addr, old) in self.trail[mark.trail as usize..].iter().rev() {
-            self.cells[addr as usize] = old;
+        for &Undo { addr, cell } in self.trail[mark.trail as usize..].iter().rev() {
+            self.cells[addr as usize] = cell;
         }
         self.trail.truncate(mark.trail as usize);
         self.cells.truncate(mark.cells as usize);
-        if self.sets.len() > mark.sets {
-            self.sets.truncate(mark.sets);
+        if self.sets.len() > mark.stores.sets {
+            self.sets.truncate(mark.stores.sets);
         }
-        if self.boxed.len() > mark.boxed as usize {
-            self.boxed_bytes -=
-                self.boxed.drain(mark.boxed as usize..).map(|number| extra_bytes(&number)).sum::<u64>();
+        if self.boxed.len() > mark.stores.boxed as usize {
+            self.boxed_bytes -= self
+                .boxed
+                .drain(mark.stores.boxed as usize..)
+                .map(|number| extra_bytes(&number))
+                .sum::<u64>();
         }
     }
 
@@ -209,8 +235,10 @@ impl Heap {
         if cell.is(Tag::Free) {
             return Watch { ty: cell.ty(), low: Cell::UNSET, high: Cell::UNSET, goals: 0 };
         }
-        let record = &self.cells[cell.payload() as usize..][..4];
-        Watch { ty: record[0].ty(), low: record[1], high: record[2], goals: record[3].payload() }
+        let record = &self.cells[cell.payload() as usize..][..Watch::CELLS as usize];
+        let [ty, low, high, goals] =
+            [Watch::TYPE, Watch::LOW, Watch::HIGH, Watch::GOALS].map(|at| record[at as usize]);
+        Watch { ty: ty.ty(), low, high, goals: goals.payload() }
     }
 
     #[inline]

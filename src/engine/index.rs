@@ -27,13 +27,13 @@ pub(super) struct Candidates {
     pub end: u32,
 }
 
-struct Decision {
+pub(super) struct Decision {
     /// Where to look, or nowhere if the candidates are final.
-    route: Route,
-    candidates: Candidates,
+    pub route: Route,
+    pub candidates: Candidates,
     cases: SmallVec<[(Cell, u32); LISTED_CASES]>,
     /// The numbers that candidates compare with, ascending. Numbers between two are one case.
-    thresholds: Vec<Number>,
+    pub thresholds: Vec<Number>,
     parent: Option<u32>,
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Index {
     /// By type.
     all: Vec<Option<Candidates>>,
     roots: Vec<Option<u32>>,
-    decisions: Vec<Decision>,
+    pub decisions: Vec<Decision>,
     further_cases: HashMap<(u32, Cell), u32>,
 }
 
@@ -93,6 +93,31 @@ impl Index {
                 None => self.rare_case(subject, at, key, cell),
             };
         }
+    }
+
+    /// Grows whenever the index does.
+    pub fn size(&self) -> usize {
+        self.leaves.len() + self.decisions.len()
+    }
+
+    /// Every leaf of a type, if they have been asked for.
+    pub fn known_leaves(&self, ty: TypeId) -> Option<Candidates> {
+        self.all[ty.index()]
+    }
+
+    /// A type's first decision, if it has one yet.
+    pub fn root(&self, ty: TypeId) -> Option<u32> {
+        self.roots[ty.index()]
+    }
+
+    /// By decision: the keys met so far, and the decisions that they lead to.
+    pub fn cases(&self) -> Vec<Vec<(Cell, u32)>> {
+        let mut cases: Vec<_> = self.decisions.iter().map(|decision| decision.cases.to_vec()).collect();
+        for (&(at, key), &next) in &self.further_cases {
+            cases[at as usize].push((key, next));
+        }
+        cases.iter_mut().for_each(|cases| cases.sort_by_key(|&(_, next)| next));
+        cases
     }
 
     fn store(&mut self, leaves: Vec<TypeId>) -> Candidates {

@@ -2,6 +2,7 @@
 //! Nothing here knows of files, of drawing or of any particular grammar.
 
 mod cell;
+mod choice;
 mod compile;
 mod diagnose;
 mod evaluate;
@@ -10,6 +11,8 @@ mod goals;
 mod heap;
 mod index;
 mod literals;
+#[cfg_attr(not(target_arch = "x86_64"), path = "no_native.rs")]
+mod native;
 mod program;
 mod search;
 mod sets;

@@ -15,7 +15,7 @@ use crate::syntax::{Sources, Span};
 pub(super) type Reg = u32;
 
 /// A slot of the node in a register.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Place {
     pub node: Reg,
     pub offset: u32,
@@ -24,15 +24,15 @@ pub(super) struct Place {
 /// Each instruction reads what exists and builds what does not.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instr {
-    /// The slot holds a node of the type, with room for its features. `narrows` is false
-    /// where the feature's declared type already guarantees the type.
+    /// The slot holds a node of the type, with room for its features.
     Enter {
         place: Place,
         to: Reg,
         ty: TypeId,
-        narrows: bool,
+        declared: TypeId,
     },
-    /// The slot holds a node of the type, whose features do not matter.
+    /// The slot holds a node of the type, whose features do not matter. `narrows` is false
+    /// where the feature's declared type already guarantees the type.
     Load {
         place: Place,
         to: Reg,
@@ -96,11 +96,14 @@ pub(super) struct Guide {
 pub(super) struct Step {
     pub offset: u32,
     pub declared: TypeId,
+    /// The value's type, if the leaf gives it features. It is then likely to be unresolved.
+    pub built: Option<TypeId>,
     pub next: u32,
 }
 
 /// What resolution does at a node of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub(super) enum Kind {
     /// Leave it as it is.
     Open,

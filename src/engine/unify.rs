@@ -20,7 +20,21 @@ pub(super) fn require(condition: bool) -> Attempt {
     if condition { Ok(()) } else { Err(Failed) }
 }
 
-const MEETS: usize = 1 << 10;
+pub(super) const MEETS: usize = 1 << 10;
+
+/// An entry of the cache of meets.
+#[derive(Clone, Copy)]
+pub(super) struct Meet {
+    /// One in each half.
+    pub types: u64,
+    /// A free node of the meet, or a reference if there is none.
+    pub met: Cell,
+}
+
+impl Meet {
+    /// What the second type counts for in an entry's place.
+    pub const SPREAD: usize = 41;
+}
 
 /// The heap, and the scratch space of the operations on it.
 pub(super) struct Machine {
@@ -35,7 +49,7 @@ pub(super) struct Machine {
     pub operands: Vec<Operand>,
     pairs: Vec<(Addr, Addr)>,
     /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
-    meets: Box<[(TypeId, TypeId, Option<TypeId>); MEETS]>,
+    pub meets: Box<[Meet; MEETS]>,
 }
 
 impl Machine {
@@ -48,7 +62,7 @@ impl Machine {
             fuel: 0,
             operands: Vec::new(),
             pairs: Vec::new(),
-            meets: Box::new([(TypeId::TOP, TypeId::TOP, Some(TypeId::TOP)); MEETS]),
+            meets: Box::new([Meet { types: 0, met: Cell::UNSET }; MEETS]),
         }
     }
 
@@ -57,11 +71,12 @@ impl Machine {
         if a == b {
             return Ok(a);
         }
-        let entry = &mut self.meets[(a.index() * 41 + b.index()) % MEETS];
-        if (entry.0, entry.1) != (a, b) {
-            *entry = (a, b, uncached_meet(program, a, b));
+        let types = u64::from(b.0) << 32 | u64::from(a.0);
+        let entry = &mut self.meets[(b.index() * Meet::SPREAD + a.index()) % MEETS];
+        if entry.types != types {
+            *entry = Meet { types, met: uncached_meet(program, a, b) };
         }
-        entry.2.ok_or(Failed)
+        require(!entry.met.is(Tag::Ref)).map(|()| entry.met.ty())
     }
 
     /// A node of which only the type is known.
@@ -240,8 +255,8 @@ impl Machine {
 }
 
 #[cold]
-fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Option<TypeId> {
-    program.model.types.meet(a, b)
+fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Cell {
+    program.model.types.meet(a, b).map_or(Cell::reference(0), |met| Machine::free(program, met))
 }
 
 impl Heap {

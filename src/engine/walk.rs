@@ -14,28 +14,28 @@ use crate::number::Number;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Position {
     pub node: Addr,
-    step: u32,
+    pub step: u32,
     pub up: u32,
 }
 
 /// How far the passed nodes have been taken up.
 #[derive(Clone, Copy, Default)]
-struct Sweep {
+pub(super) struct Sweep {
     /// The first walk is over, so nothing is late any more.
-    begun: bool,
+    pub begun: bool,
     /// A node was resolved in this round, which may have made others resolvable.
-    moved: bool,
-    next: u32,
+    pub moved: bool,
+    pub next: u32,
 }
 
 /// A state that the walk can return to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Saved {
-    mark: Mark,
-    position: Position,
-    sweep: Sweep,
-    passed: u32,
-    frames: u32,
+    pub mark: Mark,
+    pub position: Position,
+    pub sweep: Sweep,
+    pub passed: u32,
+    pub frames: u32,
 }
 
 pub(crate) struct Walker {
@@ -45,10 +45,10 @@ pub(crate) struct Walker {
     /// Frames never change, so a saved state can return to any of them. Frame 0 is the end.
     pub(super) frames: Vec<Position>,
     /// The frames that the newest saved state needs.
-    kept_frames: u32,
+    pub(super) kept_frames: u32,
     /// Late nodes and open ones, in the order that the walk passed them.
-    passed: Vec<Addr>,
-    sweep: Sweep,
+    pub(super) passed: Vec<Addr>,
+    pub(super) sweep: Sweep,
     root: Addr,
     /// Steps between pauses, fewer where one step can allocate much.
     stride: u32,
@@ -154,16 +154,25 @@ impl Walker {
             } else {
                 self.machine.heap.type_of(program, spot.cell)
             };
-            if program.ty(ty).late && !self.sweep.begun {
-                if spot.cell == Cell::UNSET {
-                    self.machine.heap.set(spot.addr, Machine::free(program, ty));
-                }
-            } else if self.is_resolvable(program, spot.cell, ty) {
+            if !self.passes(program, spot, ty) {
                 self.position = Position { node, step: next, up };
                 return Some((spot, ty));
             }
-            self.passed.push(spot.addr);
         }
+    }
+
+    /// Puts a node that the walk has come to among the passed ones, unless it is to be resolved now.
+    #[inline(always)]
+    pub(super) fn passes(&mut self, program: &Program, spot: Spot, ty: TypeId) -> bool {
+        if program.ty(ty).late && !self.sweep.begun {
+            if spot.cell == Cell::UNSET {
+                self.machine.heap.set(spot.addr, Machine::free(program, ty));
+            }
+        } else if self.is_resolvable(program, spot.cell, ty) {
+            return false;
+        }
+        self.passed.push(spot.addr);
+        true
     }
 
     #[inline(always)]
@@ -278,9 +287,7 @@ impl Walker {
         }
         let node = self.claim(spot, leaf, code);
         self.machine.apply(program, code, node)?;
-        if code.walk != 0 {
-            self.descend(node, code.walk);
-        }
+        self.descend(node, code.walk);
         Ok(())
     }
 
@@ -302,7 +309,10 @@ impl Walker {
 
     /// A node's last feature needs no frame, so a chain of any length walks in constant space.
     #[inline(always)]
-    fn descend(&mut self, node: Addr, step: u32) {
+    pub(super) fn descend(&mut self, node: Addr, step: u32) {
+        if step == 0 {
+            return;
+        }
         let mut up = self.position.up;
         if self.position.step != 0 {
             up = self.free_frame();
