@@ -29,6 +29,7 @@ pub fn stream(bench: &Workbench<'_>, question: &Question, connection: &Connectio
         "snapshot": loaded.snapshot,
         "queries": grammar.query_names().collect::<Vec<_>>(),
         "hasCells": grammar.is_bag_grammar(),
+        "hasShapes": grammar.is_shape_grammar(),
         "hasSteps": grammar.has_steps(),
         "diagnostics": report::diagnostics(grammar.warnings()),
     }));

@@ -9,6 +9,7 @@ use urform::{Answer, Format, Picture};
 /// A larger SVG would stall the browser, so it is shown as a PNG.
 const MAX_SVG_BYTES: usize = 1 << 20;
 const PREVIEW_BYTES: usize = 1500;
+const MAX_VALUE_BYTES: usize = 2000;
 /// The longer side of such a PNG.
 pub const THUMBNAIL: u32 = 640;
 pub const FULL_SIZE: u32 = 1600;
@@ -43,6 +44,15 @@ pub fn of_picture(picture: &Picture, pixels: u32) -> io::Result<Value> {
 pub fn of_text(answer: &Answer<'_>) -> Value {
     let (text, is_whole) = clipped(PREVIEW_BYTES, |out| answer.write(Format::Avm, out));
     json!({ "text": if is_whole { text } else { text + "…" } })
+}
+
+/// A value without features.
+pub fn shown(value: urform::Value<'_>) -> String {
+    let (text, is_whole) = clipped(MAX_VALUE_BYTES, |out| match value.as_str() {
+        Some(text) => out.write_all(text.as_bytes()),
+        None => write!(out, "{value}"),
+    });
+    if is_whole { text } else { text + "…" }
 }
 
 /// Whether an answer is meant to be a picture, be it a faulty one.

@@ -10,10 +10,12 @@ use urform::Grammar;
 
 use super::folder::version;
 use super::http::{Connection, Served};
-use super::{Workbench, lock};
+use super::{Workbench, lock, text};
 use crate::cli::failure::{Failure, Outcome};
 
 const REMEMBERED: usize = 6;
+/// What a text of the workbench's own is called. No file needs to have this name.
+const OUTER: &str = "(workbench).tdl";
 
 /// Which grammar a request is about.
 #[derive(Deserialize)]
@@ -82,6 +84,18 @@ impl Workbench<'_> {
         (loaded, asked)
     }
 
+    /// A text of the workbench's own as a grammar, as if it lay beside a file of the folder.
+    pub fn load_beside(&self, source: &Source, file: &str, text: &str) -> Served<Grammar> {
+        let outer = Path::new(file).with_file_name(OUTER);
+        Ok(Grammar::load_through(&outer, |path| {
+            if path == outer {
+                return Ok(text.into());
+            }
+            let name = self.folder.name(path)?;
+            source.drafts.get(&name).map_or_else(|| self.folder.read(&name), |draft| Ok(draft.clone().into()))
+        })?)
+    }
+
     /// The grammar of the source's snapshot if that is remembered, and otherwise as it is now.
     pub fn recall(&self, source: &Source, connection: &Connection) -> Served<Arc<Loaded>> {
         let is_meant = |loaded: &&Arc<Loaded>| Some(&loaded.snapshot) == source.snapshot.as_ref();
@@ -92,8 +106,8 @@ impl Workbench<'_> {
 
 /// A `.bag` file as another file includes it, which is lowered rule for rule.
 fn included(file: &str, bytes: &[u8]) -> Option<Grammar> {
-    let including = format!(":include \"{}\".", file.replace('\\', "\\\\").replace('"', "\\\""));
-    let outer = Path::new("by-hand.tdl");
+    let including = format!(":include {}.", text::quoted(file));
+    let outer = Path::new(OUTER);
     Grammar::load_through(outer, |path| {
         io::Result::Ok(if path == outer { including.as_bytes() } else { bytes }.into())
     })

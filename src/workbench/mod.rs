@@ -13,6 +13,8 @@ mod picture;
 mod question;
 mod report;
 mod routes;
+mod step;
+mod strokes;
 mod text;
 mod types;
 

@@ -9,8 +9,9 @@ use serde_json::{Value as Json, json};
 use urform::{Answer, Format, Picture, Search, Value};
 
 use super::http::{Connection, Refusal, Served, Status};
+use super::image::{self, shown};
 use super::question::{self, Question};
-use super::{Workbench, folder, image, lock};
+use super::{Workbench, folder, lock, step};
 use crate::cli::args::PictureFormat;
 use crate::cli::series::Series;
 
@@ -18,8 +19,6 @@ const MAX_TOKENS: usize = 2000;
 /// A larger matrix is sent in parts, as it is unfolded.
 const MAX_MATRIX_BYTES: usize = 2 << 20;
 const PART_DEPTH: usize = 2;
-const MAX_VALUE_BYTES: usize = 2000;
-const MAX_FACTS: usize = 40;
 
 #[derive(Deserialize)]
 pub struct Asked {
@@ -125,7 +124,11 @@ impl Subject<'_> {
         let styling = self.series.styling.clone().at_step(step);
         let picture = image::has_drawing(answer).then(|| Picture::styled(answer, &styling)).transpose()?;
         let image = picture.map(|picture| image::of_picture(&picture, image::FULL_SIZE)).transpose()?;
-        Ok(json!({ "image": image, "step": describe(answer, step) }))
+        Ok(json!({ "image": image, "step": step::describe(answer, step) }))
+    }
+
+    pub fn lattice(&self) -> Served<Json> {
+        step::lattice(&self.answer, self.asked.step)
     }
 
     /// A part of a matrix that is too large to be sent whole.
@@ -142,38 +145,6 @@ impl Subject<'_> {
         self.series.encode(&picture, &mut bytes)?;
         Ok((if self.is_png { "image/png" } else { "image/svg+xml" }, bytes))
     }
-}
-
-/// A step, counted from 1: its rule and the bag after it, or for a token that is no rule its
-/// type and its plain features. Step 0 has only the starting bag.
-pub fn describe(answer: &Answer<'_>, step: usize) -> Json {
-    let Some(node) = step.checked_sub(1).and_then(|at| answer.steps().nth(at)) else {
-        return json!({ "bag": answer.root().get("START.BAG").map(facts) });
-    };
-    let Some(bag) = node.get("AFTER") else {
-        return json!({ "name": node.type_name(), "features": facts(node) });
-    };
-    let name = node.get("NAME").and_then(|name| name.as_str()).unwrap_or(node.type_name());
-    let [variable, x, y] = ["VARIABLE", "X", "Y"].map(|feature| node.get(feature).map(shown));
-    let place = variable.zip(x).zip(y).map(|((variable, x), y)| format!("{variable} at ({x}, {y})"));
-    json!({ "name": name, "type": node.type_name(), "place": place, "bag": facts(bag) })
-}
-
-fn facts(node: Value<'_>) -> Vec<(&str, String)> {
-    let brief = |value: Value<'_>| match value.features().next() {
-        Some(_) => value.type_name().to_owned(),
-        None => shown(value),
-    };
-    node.features().take(MAX_FACTS).map(|(name, value)| (name, brief(value))).collect()
-}
-
-/// A value without features.
-fn shown(value: Value<'_>) -> String {
-    let (text, is_whole) = image::clipped(MAX_VALUE_BYTES, |out| match value.as_str() {
-        Some(text) => out.write_all(text.as_bytes()),
-        None => write!(out, "{value}"),
-    });
-    if is_whole { text } else { text + "…" }
 }
 
 /// A node as [`Format::Json`] has it, but without tags, and with a `path` in place of what lies deeper.

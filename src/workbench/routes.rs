@@ -12,7 +12,7 @@ use urform::Grammar;
 use super::folder::{is_grammar, version};
 use super::http::{Connection, MAX_BODY_BYTES, Refusal, Served, Status};
 use super::picture::{Subject, with_subject};
-use super::{Workbench, derive, gallery, guard, page, text, types};
+use super::{Workbench, derive, gallery, guard, page, strokes, text, types};
 
 /// A larger text could not be sent back.
 const MAX_EDITED_BYTES: usize = MAX_BODY_BYTES / 2;
@@ -89,6 +89,7 @@ fn call(bench: &Workbench<'_>, name: &str, body: &[u8], connection: &Connection)
         }
         "picture" => with_subject(bench, &parse(body)?, connection, |subject| subject.overview())?,
         "frame" => with_subject(bench, &parse(body)?, connection, |subject| subject.frame())?,
+        "lattice" => with_subject(bench, &parse(body)?, connection, |subject| subject.lattice())?,
         "node" => with_subject(bench, &parse(body)?, connection, |subject| subject.node())?,
         "download" => {
             let file = |subject: &Subject<'_>| subject.file();
@@ -102,6 +103,8 @@ fn call(bench: &Workbench<'_>, name: &str, body: &[u8], connection: &Connection)
             types::constraint(&bench.recall(&source, connection)?.grammar, &name)?
         }
         "derive" => derive::stage(bench, &parse(body)?, connection)?,
+        "derived-lattice" => derive::lattice(bench, &parse(body)?, connection)?,
+        "strokes" => strokes::read(bench, &parse(body)?, connection)?,
         _ => return Err(nowhere()),
     };
     connection.json(Status::Ok, &result);

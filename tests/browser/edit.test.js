@@ -98,7 +98,7 @@ flow("a grammar's text stays text", {
 
 flow("an empty folder gets a new grammar of each kind", {}, async (bench) => {
   await bench.says("#explanation", /no grammar yet/);
-  for (const [kind, file, count] of /** @type {const} */ ([["types", "a.tdl", 6], ["bag", "b.bag", 12]])) {
+  for (const [kind, file, count] of /** @type {const} */ ([["types", "a.tdl", 6], ["bag", "b.bag", 12], ["shape", "c.tdl", 12]])) {
     await bench.button("New").click();
     await bench.page.getByLabel("Kind").selectOption(kind);
     await bench.page.getByLabel("Name", { exact: true }).first().fill(file[0]);

@@ -19,6 +19,16 @@ flow("a slider goes through a derivation's rules and bags, from the keyboard", {
   await until(() => bench.page.evaluate(() => document.activeElement?.ariaLabel), "Picture 1");
 });
 
+flow("a shape derivation shows each match, its bag and its lattice", { "tracery.tdl": bundled("tracery.tdl") }, async (bench) => {
+  await bench.button("Picture 1").click();
+  await bench.says("#step", /^Step 8 of 8 rule rose at .* ×1\/2.* bag FRAMES 0 ROSES 0$/);
+  await bench.page.locator("#tokens button").nth(1).click();
+  await bench.says("#step", /^Step 2 of 8 rule overlap .* bag FRAMES 2 ROSES 4$/);
+  assert.match((await bench.images("#stage"))[0], /stroke="#1473e6"/);
+  await bench.page.getByText("Lattice of step 2").click();
+  await bench.says("#step-lattice p", /The 3 matches .* 14 nodes/);
+});
+
 flow("a matrix folds and unfolds", { "starter.tdl": bundled("starter.tdl") }, async (bench) => {
   await bench.button("Picture 1").click();
   await bench.says("#matrix", /COUNT 5 TINT crimson PETALS some-petals TODO 5 STEP 72/);

@@ -2,7 +2,8 @@
 
 import * as address from "./address.js";
 import { Latest, Refusal } from "./api.js";
-import { byId, fill, h, prose, roving, showImage } from "./dom.js";
+import { byId, download, fill, h, prose, roving, showImage } from "./dom.js";
+import { LatticeView } from "./lattice.js";
 import { good, progressed } from "./search.js";
 import { describe } from "./source.js";
 import * as steps from "./step.js";
@@ -12,7 +13,7 @@ const AT_ONCE = 48;
 const [view, cards, status] = [byId("derive-view"), byId("alternatives"), byId("derive-status")];
 const [undoButton, restart] = [byId("undo", HTMLButtonElement), byId("restart", HTMLButtonElement)];
 const [problems, deriving] = [byId("derive-problems"), byId("deriving")];
-const latest = new Latest();
+const [latest, lattice] = [new Latest(), new LatticeView(byId("derive-lattice", HTMLDetailsElement), "derived-lattice")];
 
 let limit = AT_ONCE;
 /** @type {number[]} The choices that led to what is shown. */
@@ -44,10 +45,10 @@ async function refresh() {
     const advice = "Bag grammars and shape grammars can be derived by hand, and so can any grammar whose `:step` directive says which types are its rules.";
     return explain([h("h2", {}, "This grammar has no steps to choose"), h("p", {}, ...prose(advice))], true);
   }
-  const asked = choices();
+  const [asked, { question }] = [choices(), good];
   cards.ariaBusy = "true";
   /** @type {import("./protocol.js").Stage | Refusal | undefined} */
-  const stage = await latest.call("derive", { ...good.question, choices: asked, limit });
+  const stage = await latest.call("derive", { ...question, choices: asked, limit });
   if (!stage) return;
   cards.ariaBusy = "false";
   if (stage instanceof Refusal) {
@@ -56,10 +57,12 @@ async function refresh() {
     undoButton.disabled = restart.disabled = !asked.length;
     fill(cards);
     fill(status);
+    lattice.show(null, 0);
     return explain(stage.diagnostics.map((problem) => describe(problem)), !asked.length);
   }
   taken = asked.slice(0, stage.taken);
   show(stage, asked.length > taken.length);
+  lattice.show(stage.step.hasLattice ? { ...question, choices: taken } : null, taken.length);
 }
 
 /**
@@ -72,7 +75,12 @@ function show({ form, step, finished, alternatives, hasMore, explanation }, isCu
   explain(explanation.map((reason) => describe(reason, "note")), false);
   if (isCutShort) problems.append(h("p", { className: "faint" }, `Your choice for step ${path.length + 1} no longer applies.`));
   fill(byId("derive-title"), path.length ? `After step ${path.length}` : "Initial form");
-  showImage(byId("form"), alternatives.length ? form : (finished ?? form), "The current form");
+  // A design may be finished and still go on. It is then clearer without the last match, which may be erased.
+  const image = alternatives.length && !step.hasLattice ? form : (finished ?? form);
+  showImage(byId("form"), image, "The current form");
+  const { svg } = image;
+  byId("download-form").hidden = !svg;
+  byId("download-form").onclick = () => download(`step-${path.length}.svg`, new Blob([svg ?? ""], { type: "image/svg+xml" }));
   fill(byId("last-step"), ...steps.describe(step));
   undoButton.disabled = restart.disabled = !path.length;
 
@@ -84,8 +92,9 @@ function show({ form, step, finished, alternatives, hasMore, explanation }, isCu
     const paper = h("span", { className: "paper" });
     showImage(paper, alternative.image, "");
     const bag = alternative.step.bag?.length ? `bag (${alternative.step.bag.map(([, value]) => value).join(", ")})` : "";
-    return h("button", { className: "card", onclick: () => choose([...path, at]) }, paper,
-      h("strong", {}, steps.title(alternative.step)), " ", h("span", {}, alternative.step.place), " ", h("span", {}, bag));
+    const details = [alternative.step.place, alternative.step.manner, bag].filter(Boolean).flatMap((detail) => [" ", h("span", {}, detail)]);
+    return h("button", { className: "card", title: steps.summary(alternative.step), onclick: () => choose([...path, at]) }, paper,
+      h("strong", {}, steps.title(alternative.step)), ...details);
   }));
   if (focused && (!focused.isConnected || focused.matches(":disabled, [hidden]") || focused === status)) {
     /** @type {HTMLElement} */ (cards.firstChild ?? status).focus({ preventScroll: true });

@@ -74,14 +74,46 @@ export function focus() {
  * @param {string} text
  */
 export function replace(start, end, text) {
-  const focused = document.activeElement;
+  const [focused, scrolled] = [document.activeElement, scrollY];
   focus();
   area.setSelectionRange(start, end);
-  if (!document.execCommand("insertText", false, text)) {
+  if (!document.execCommand(text ? "insertText" : "delete", false, text)) {
     area.setRangeText(text, start, end, "end");
     area.dispatchEvent(new Event("input"));
   }
-  if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
+  if (focused === area) return;
+  if (focused instanceof HTMLElement || focused instanceof SVGElement) focused.focus({ preventScroll: true });
+  scrollTo(scrollX, scrolled);
+}
+
+/**
+ * Replaces only what differs from another text, and points at its line.
+ * @param {string} next
+ */
+export function change(next) {
+  const text = area.value;
+  if (next === text) return;
+  const shorter = Math.min(text.length, next.length);
+  let [start, tail] = [0, 0];
+  while (start < shorter && text[start] === next[start]) start++;
+  while (start + tail < shorter && text.at(-1 - tail) === next.at(-1 - tail)) tail++;
+  // The two halves of a character stay together.
+  if (!next.slice(0, start).isWellFormed()) start--;
+  if (!next.slice(next.length - tail).isWellFormed()) tail--;
+  replace(start, text.length - tail, next.slice(start, next.length - tail));
+  pointAt(next.length - tail - 1);
+}
+
+/**
+ * Shades the line at an offset, and scrolls to it if it is out of view.
+ * @param {number} at
+ */
+export function pointAt(at) {
+  sought = starts.findLastIndex((start) => start <= at);
+  const above = sought * LINE_HEIGHT - area.scrollTop;
+  const isInView = above >= 0 && above < area.clientHeight - 4 * LINE_HEIGHT;
+  area.scrollTo(0, isInView ? area.scrollTop : sought * LINE_HEIGHT - area.clientHeight / 3);
+  paint();
 }
 
 /** @param {number} line */

@@ -1,6 +1,7 @@
 // Tells the kinds of words in a grammar's text apart, to colour them.
 
 /** @typedef {{ start: number, end: number, kind: string }} Span */
+/** @typedef {Span & { text: string }} Word */
 
 const NAME = String.raw`[^\s!"#$%&'(),./:;<=>[\]^|]`;
 
@@ -18,7 +19,7 @@ const TDL = lexer({
   defined: String.raw`${NAME}+(?=\s*:[=+<])`,
   feature: String.raw`\p{Lu}[\p{Lu}\d_+*\-]*(?!${NAME})`,
   plain: `${NAME}+`,
-  sign: String.raw`[[\]<>!&,.()]+`,
+  sign: String.raw`[[\]<>!&,.()]`,
 });
 
 const BAG = lexer({
@@ -31,6 +32,23 @@ const BAG = lexer({
   plain: String.raw`[\p{L}\d_]+`,
   sign: String.raw`[[\](){},;:]+`,
 });
+
+/** @param {RegExpExecArray} match */
+function kindOf(match) {
+  return Object.entries(match.groups ?? {}).find(([, word]) => word !== undefined)?.[0] ?? "plain";
+}
+
+/**
+ * The words and signs of TDL, without its comments.
+ * @param {string} text
+ * @returns {Generator<Word>}
+ */
+export function* words(text) {
+  for (const match of text.matchAll(TDL)) {
+    const kind = kindOf(match);
+    if (kind !== "comment") yield { start: match.index, end: match.index + match[0].length, kind, text: match[0] };
+  }
+}
 
 /**
  * The coloured spans that lie partly between two offsets.
@@ -45,7 +63,7 @@ export function highlight(file, text, from, to) {
   for (const match of text.matchAll(/\.bag$/i.test(file) ? BAG : TDL)) {
     const [start, end] = [match.index, match.index + match[0].length];
     if (start >= to) break;
-    const kind = end > from && Object.entries(match.groups ?? {}).find(([, word]) => word !== undefined)?.[0];
+    const kind = end > from && kindOf(match);
     if (kind && kind !== "plain") spans.push({ start, end, kind });
   }
   return spans;

@@ -3,6 +3,10 @@
 import * as address from "./address.js";
 import { byId, roving } from "./dom.js";
 
+/** In pixels: at first the editor has room for a hundred columns, as far as the views can spare it. */
+const EDITOR_WIDTH = 810;
+const VIEW_WIDTH = 620;
+
 const [list, panes, splitter] = [byId("view-tabs"), byId("panes"), byId("splitter")];
 const tabs = [...list.querySelectorAll("button")];
 
@@ -35,7 +39,12 @@ showView();
 function split(percent) {
   splitter.ariaValueNow = String(Math.round(Math.max(20, Math.min(80, percent))));
   panes.style.setProperty("--split", `${splitter.ariaValueNow}%`);
-  localStorage.setItem("split", splitter.ariaValueNow);
+}
+
+/** @param {number} percent */
+function resize(percent) {
+  split(percent);
+  localStorage.setItem("split", splitter.ariaValueNow ?? "");
 }
 
 splitter.addEventListener("pointerdown", (event) => {
@@ -43,9 +52,9 @@ splitter.addEventListener("pointerdown", (event) => {
   splitter.setPointerCapture(event.pointerId);
 });
 splitter.addEventListener("pointermove", ({ pointerId, clientX }) => {
-  if (splitter.hasPointerCapture(pointerId)) split((100 * clientX) / innerWidth);
+  if (splitter.hasPointerCapture(pointerId)) resize((100 * clientX) / innerWidth);
 });
 splitter.addEventListener("keydown", ({ key }) => {
-  if (key === "ArrowLeft" || key === "ArrowRight") split(Number(splitter.ariaValueNow) + (key === "ArrowLeft" ? -2 : 2));
+  if (key === "ArrowLeft" || key === "ArrowRight") resize(Number(splitter.ariaValueNow) + (key === "ArrowLeft" ? -2 : 2));
 });
-split(Number(localStorage.getItem("split") ?? splitter.ariaValueNow));
+split(Number(localStorage.getItem("split") ?? Math.min(55, (100 * EDITOR_WIDTH) / innerWidth, 100 - (100 * VIEW_WIDTH) / Math.max(innerWidth, 2 * VIEW_WIDTH))));

@@ -10,7 +10,9 @@ import { restart } from "./search.js";
 import { ensureSeed } from "./settings.js";
 import { goToNextProblem } from "./source.js";
 import "./derive.js";
+import "./draw.js";
 import "./picture.js";
+import "./previews.js";
 import "./types.js";
 
 addEventListener("keydown", (event) => {

@@ -5,6 +5,7 @@ import { Latest, Refusal, call, post, refusal } from "./api.js";
 import { byId, counted, download, fill, h, roving, showImage } from "./dom.js";
 import * as files from "./files.js";
 import * as gallery from "./gallery.js";
+import { LatticeView } from "./lattice.js";
 import { showMatrix } from "./matrix.js";
 import { describe } from "./source.js";
 import * as steps from "./step.js";
@@ -16,7 +17,7 @@ const SHORTEST_STEP = 60;
 
 const [article, stage, tokens] = [byId("picture"), byId("stage"), byId("tokens")];
 const [slider, play, copy] = [byId("slider", HTMLInputElement), byId("play"), byId("copy")];
-const latest = new Latest();
+const [latest, lattice] = [new Latest(), new LatticeView(byId("step-lattice", HTMLDetailsElement), "lattice")];
 
 /** @type {gallery.Subject | undefined} */
 let asked;
@@ -105,6 +106,7 @@ async function slide() {
     const count = `${overview.tokens ? "Step" : "Shape"} ${step.toLocaleString("en")} of ${overview.steps.toLocaleString("en")}`;
     fill(byId("step"), h("span", { className: "faint count" }, count), " ", ...steps.describe(frame.step));
     slider.ariaValueText = [count, steps.summary(frame.step)].filter(Boolean).join(": ");
+    lattice.show(frame.step.hasLattice ? { ...subject, step } : null, step);
     tokens.querySelector("[aria-current]")?.removeAttribute("aria-current");
     tokens.querySelector(`[data-step="${step}"]`)?.setAttribute("aria-current", "step");
   }

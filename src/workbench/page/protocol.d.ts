@@ -31,7 +31,7 @@ export type GalleryEvent =
   | { event: "unasked" }
   | { event: "failed" | "checked"; diagnostics: Diagnostic[] };
 
-export interface Step { name?: string; type?: string; place?: string | null; bag?: string[][] | null; features?: string[][] }
+export interface Step { name?: string; isRule?: boolean; place?: string | null; manner?: string; hasLattice?: boolean; bag?: string[][] | null; features?: string[][] }
 export interface Overview {
   image: Image | null;
   shapes: number | null;
@@ -51,8 +51,13 @@ export interface Stage {
   hasMore: boolean;
   explanation: Diagnostic[];
 }
+export interface Lattice { matches: number; parts: number; atoms: number; nodes: number; svg: string | null }
 export interface TypeEntry { name: string; supertypes: number[]; isOwn: boolean; place: Place | null }
 
 /** A value as `--format json` prints it, or with a `path` to fetch it from. */
 export type Value = string | number | Value[] | Node;
 export interface Node { [key: string]: any }
+
+/** A line has its ends, an arc its start, a point on it and its end, and a circle its centre and a point on it. */
+export interface Stroke { kind: "line" | "arc" | "circle" | "marker"; points: number[][]; label?: string }
+export interface Read { text: string; statements: { text: string; strokes: Stroke[]; isFlat: boolean }[] }

@@ -30,7 +30,7 @@ function show() {
     if (field.value !== value && !(field === document.activeElement && field.name === "seed")) field.value = value;
   }
   form.query.parentElement.hidden = !form.query.value;
-  form.where.placeholder = good?.grammar.hasCells ? "[ SIZE 12 ]" : queries.length ? "[ FEATURE value ]" : "a type or a term";
+  form.where.placeholder = good?.grammar.hasCells ? "[ SIZE 12 ]" : good?.grammar.hasShapes ? "[ STEPS 8 ]" : queries.length ? "[ FEATURE value ]" : "a type or a term";
   byId("seeding").hidden = form.order.value !== "random";
   byId("looks").hidden = !good?.grammar.hasCells && !address.get("shape") && !address.get("colour");
   if (/^#[\da-f]{6}$/i.test(address.get("colour"))) swatch.value = address.get("colour");

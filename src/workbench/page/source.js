@@ -2,7 +2,7 @@
 
 import * as address from "./address.js";
 import { refusal } from "./api.js";
-import { byId, fill, h, prose } from "./dom.js";
+import { Signal, byId, fill, h, prose } from "./dom.js";
 import * as editor from "./editor.js";
 import * as files from "./files.js";
 import { progressed } from "./search.js";
@@ -14,6 +14,8 @@ const [tabs, notice, list] = [byId("files"), byId("file-notice"), byId("problems
 
 /** @type {files.OpenFile | null} */
 export let shown = null;
+/** The editor has another file. */
+export const switched = new Signal();
 /** The name of the file that was last asked for. */
 let wanted = "";
 /** @type {import("./protocol.js").Asked[]} */
@@ -41,6 +43,7 @@ export async function showFile(name) {
   refresh();
   if (file instanceof Error) say(`Cannot open \`${name}\`: ${file.message}.`);
   markProblems();
+  switched.emit();
 }
 
 /**

@@ -5,13 +5,13 @@ import { h } from "./dom.js";
 /** @typedef {import("./protocol.js").Step} Step */
 
 /** @param {Step} step */
-export function title({ name = "", type }) {
-  return type && type !== name ? `rule ${name}` : name;
+export function title({ name = "", isRule }) {
+  return isRule && !/^rule\b/.test(name) ? `rule ${name}` : name;
 }
 
 /** @param {Step} step */
 export function summary(step) {
-  return [title(step), step.place].filter(Boolean).join(", ");
+  return [title(step), step.place, step.manner].filter(Boolean).join(", ");
 }
 
 /**
@@ -25,5 +25,6 @@ export function facts({ bag, features }) {
 
 /** @param {Step} step */
 export function describe(step) {
-  return [step.name && h("strong", {}, title(step)), " ", step.place && h("span", { className: "faint" }, step.place), " ", facts(step)];
+  const place = [step.place, step.manner].filter(Boolean).join(", ");
+  return [step.name && h("strong", {}, title(step)), " ", place && h("span", { className: "faint" }, place), " ", facts(step)];
 }

@@ -25,4 +25,18 @@ up:    S -> d S(0,1)   if steps < 4  do steps += 1
 stop:  S -> w          if steps = 4
 `,
   },
+  shape: {
+    extension: ".tdl",
+    text: `:include "urform:shape".
+
+; Wherever the left side can be seen, at any size and angle, the right side is added.
+inscribe := addition &
+  [ LEFT "M0 0 H4 V4 H0 Z",
+    RIGHT "M2 0 L4 2 L2 4 L0 2 Z" ].
+
+; Designs of fewer steps come first.
+:search size.
+:query main := derivation & [ INITIAL "M0 0 H4 V4 H0 Z" ].
+`,
+  },
 };
