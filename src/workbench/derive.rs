@@ -59,10 +59,18 @@ pub fn lattice(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) ->
 
 /// The derivation after the choices, and the ways to go on from there.
 pub fn stage(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Served<Value> {
-    after_choices(bench, asked, connection, |series, stepper, taken| ways(series, stepper, taken, asked.limit, connection))
+    after_choices(bench, asked, connection, |series, stepper, taken| {
+        ways(series, stepper, taken, asked.limit, connection)
+    })
 }
 
-fn ways(series: &Series<'_>, mut stepper: Stepper, taken: usize, limit: usize, connection: &Connection) -> Served<Value> {
+fn ways(
+    series: &Series<'_>,
+    mut stepper: Stepper,
+    taken: usize,
+    limit: usize,
+    connection: &Connection,
+) -> Served<Value> {
     let at = |step| series.styling.clone().at_step(step);
 
     let current = stepper.current();

@@ -61,7 +61,8 @@ fn facts(node: Value<'_>) -> Vec<(&str, String)> {
 pub fn lattice(answer: &Answer<'_>, step: usize) -> Served<Json> {
     let steps = answer.shape_steps();
     let step = step.checked_sub(1).and_then(|at| steps.get(at));
-    let matches = step.ok_or_else(|| Refusal::new(Status::NotFound, "no shape rule made this step"))?.matches()?;
+    let matches =
+        step.ok_or_else(|| Refusal::new(Status::NotFound, "no shape rule made this step"))?.matches()?;
     let lattice = Lattice::new(&matches);
     Ok(json!({
         "matches": matches.len(),

@@ -30,7 +30,10 @@ pub struct Asked {
 enum Wanted {
     Text(String),
     /// A shape that is named, inherited or computed, as a feature of a term in the grammar.
-    Within { term: String, feature: String },
+    Within {
+        term: String,
+        feature: String,
+    },
 }
 
 fn unreadable(message: impl AsRef<str>) -> Refusal {
@@ -41,14 +44,18 @@ fn unreadable(message: impl AsRef<str>) -> Refusal {
 pub fn read(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Served<Json> {
     let search = |grammar: Grammar| -> Served<Search> {
         let search = grammar.query().named(QUERY).build()?.search();
-        Ok(search.timeout(bench.args.timeout).memory(bench.args.memory).cancel_on(connection.abandoned.clone()))
+        Ok(search
+            .timeout(bench.args.timeout)
+            .memory(bench.args.memory)
+            .cancel_on(connection.abandoned.clone()))
     };
     let text = match &asked.shape {
         Wanted::Text(text) => text.clone(),
         Wanted::Within { term, feature } => {
             let text = format!(":include {}. :query {QUERY} := {term}.", text::quoted(&asked.source.file));
             let grammar = bench.load_beside(&asked.source, "", &text)?;
-            shape_at(search(grammar)?, feature)?.ok_or_else(|| unreadable("it is only known during a derivation"))?
+            shape_at(search(grammar)?, feature)?
+                .ok_or_else(|| unreadable("it is only known during a derivation"))?
         }
     };
 
@@ -71,7 +78,9 @@ pub fn read(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Se
         let strokes: Vec<_> = shape.elements().iter().flat_map(|own| strokes(own, shape.is_flat())).collect();
         json!({ "text": text, "strokes": strokes, "isFlat": shape.is_flat() })
     };
-    Ok(json!({ "text": text, "statements": statements.iter().zip(&shapes).map(statement).collect::<Vec<_>>() }))
+    Ok(
+        json!({ "text": text, "statements": statements.iter().zip(&shapes).map(statement).collect::<Vec<_>>() }),
+    )
 }
 
 /// The text of the shape in a feature, once a rule is applied or, without any, the term is resolved.

@@ -91,7 +91,7 @@ flow("a grammar is drawn into an empty file with the mouse, and the command read
 
 flow("the pointer snaps to crossings, and strokes are erased and taken back", { "new.tdl": "" }, async (bench) => {
   await open(bench);
-  await click(bench, "Initial shape", [0, 0], [10, 0], [0, 5], [0, 0], [5, 5], [5, 5]);
+  await click(bench, "Initial shape", [0, 0], [10, 0], [0, 5], [0, 0], [0, 0], [5, 5], [5, 5]);
   await bench.button("Marker").click();
   await bench.page.getByLabel("Label").fill("here");
   await click(bench, "Initial shape", [3.4, 3.4]);

@@ -103,6 +103,7 @@ flow("an empty folder gets a new grammar of each kind", {}, async (bench) => {
     await bench.page.getByLabel("Kind").selectOption(kind);
     await bench.page.getByLabel("Name", { exact: true }).first().fill(file[0]);
     await bench.page.keyboard.press("Enter");
+    await bench.says('#files [aria-current="true"]', file);
     await bench.gallery(count);
     assert.equal(await bench.editor.inputValue(), bench.read(file));
   }

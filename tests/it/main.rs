@@ -27,3 +27,4 @@ mod shape_laws;
 mod snapshots;
 mod support;
 mod svg_input;
+mod workbench;

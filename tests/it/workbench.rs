@@ -187,7 +187,8 @@ fn drawings_stay_inside_the_folder() {
     server.scratch.write("inside-too/other.svg", drawing);
     let responses = |name: &str| {
         let grammar = |initial: &str| {
-            let text = format!(":include \"urform:shape\". :query q := derivation & [ INITIAL {initial:?} ].");
+            let text =
+                format!(":include \"urform:shape\". :query q := derivation & [ INITIAL {initial:?} ].");
             json!({ "g.tdl": text })
         };
         let term = format!("< (shape({name:?})) >");
@@ -199,7 +200,10 @@ fn drawings_stay_inside_the_folder() {
         [
             server.call("picture", with(json!({}), grammar(name))),
             server.call("strokes", with(json!({ "text": name }), grammar(""))),
-            server.call("strokes", with(json!({ "within": { "term": term, "feature": "FIRST" } }), grammar(""))),
+            server.call(
+                "strokes",
+                with(json!({ "within": { "term": term, "feature": "FIRST" } }), grammar("")),
+            ),
         ]
     };
     for (status, body) in responses("parts/own.svg") {
@@ -222,7 +226,8 @@ fn drawings_stay_inside_the_folder() {
     let drafts = json!({ "g.tdl": ":include \"urform:shape\"." });
     for name in &outside {
         let options = [["where".to_owned(), format!("derivation & [ INITIAL {name:?} ]")]];
-        let (_, body) = server.call("gallery", json!({ "file": "g.tdl", "drafts": drafts, "options": options }));
+        let (_, body) =
+            server.call("gallery", json!({ "file": "g.tdl", "drafts": drafts, "options": options }));
         assert!(body.contains("cannot read") && !body.contains("\"picture\""), "{body}");
     }
 }
