@@ -9,6 +9,7 @@ const KEYSTROKES = 30;
 const EDITS = [
   ["starter.tdl", "RADIUS 14", "94"],
   ["carpet-a.bag", '"#1f3a68', "08"],
+  ["triangles.tdl", '"#b5402a', "0a"],
   ["urform.tdl", "OPACITY 1/2", "32"],
 ];
 
@@ -32,11 +33,14 @@ for (const [file, text, characters] of EDITS) {
   await page.locator('#pictures[aria-busy="false"] img').first().waitFor();
   const editor = page.getByLabel("Grammar text");
   const end = (await editor.inputValue()).indexOf(text) + text.length;
+  /** @type {number[][]} */
   const times = [];
   for (let count = 0; count < KEYSTROKES; count++) {
     await editor.focus();
     await editor.evaluate((area, to) => /** @type {HTMLTextAreaElement} */ (area).setSelectionRange(to - 1, to), end);
     const timing = page.evaluate(time);
+    // Evaluations keep their order, so the page is listening after this one.
+    await page.evaluate("0");
     await page.keyboard.press(characters[count % 2]);
     times.push(await timing);
   }

@@ -28,6 +28,9 @@ pub struct Asked {
     answer: u64,
     #[serde(default)]
     step: usize,
+    /// The page has the step's picture already.
+    #[serde(default, rename = "isUndrawn")]
+    is_undrawn: bool,
     #[serde(default)]
     path: Vec<String>,
 }
@@ -122,7 +125,8 @@ impl Subject<'_> {
     pub fn frame(&self) -> Served<Json> {
         let (answer, step) = (&self.answer, self.asked.step);
         let styling = self.series.styling.clone().at_step(step);
-        let picture = image::has_drawing(answer).then(|| Picture::styled(answer, &styling)).transpose()?;
+        let is_drawn = !self.asked.is_undrawn && image::has_drawing(answer);
+        let picture = is_drawn.then(|| Picture::styled(answer, &styling)).transpose()?;
         let image = picture.map(|picture| image::of_picture(&picture, image::FULL_SIZE)).transpose()?;
         Ok(json!({ "image": image, "step": step::describe(answer, step) }))
     }

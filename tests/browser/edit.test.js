@@ -81,6 +81,15 @@ flow("an edit cancels an endless search", FILES, async (bench) => {
   await bench.gallery(2);
 });
 
+flow("a long file is coloured at its end, also after a change far above", { "long.tdl": `; Start.\n${"; A line.\n".repeat(5000)}last := *top*.\n` }, async (bench) => {
+  await bench.says("#explanation", /Nothing is asked/);
+  await bench.editor.press("Control+End");
+  await bench.says("#lines .defined", "last");
+  await bench.retype("; Start.", "#| Start");
+  await bench.editor.press("Control+End");
+  await bench.says("#lines .comment", /last := \*top\*\.$/);
+});
+
 const MARKUP = "<img src=x onerror=alert(1)></textarea></svg><script>alert(1)</script>";
 flow("a grammar's text stays text", {
   "<b>.tdl": `:include "urform:draw".\n; ${MARKUP}\nsign := *top* & [ DRAW text & [ TEXT "${MARKUP}" ] ].\n:query main := """${MARKUP}""" sign.\n`,
@@ -92,6 +101,7 @@ flow("a grammar's text stays text", {
   await bench.retype("sign := *top*", `sign := "${MARKUP}" & "x" & *top*`);
   await until(async () => (await bench.page.locator("#problems").innerText()).includes("<img src=x"), true);
   assert.equal(await bench.page.locator('body :is(b, script, img[src="x"])').count(), 0);
+  assert.equal(await bench.page.locator(".paper svg").count(), 0);
   const ids = await bench.page.locator("[id]").evaluateAll((all) => all.map(({ id }) => id));
   assert.equal(new Set(ids).size, ids.length);
 });

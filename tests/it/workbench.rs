@@ -252,6 +252,24 @@ fn saving_never_overwrites_a_change() {
     assert_eq!(server.scratch.list("inside"), ["g.tdl"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn saving_replaces_the_file_at_once_and_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let server = Server::new("inside");
+    let path = server.scratch.path("inside/g.tdl");
+    let permit = |mode| std::fs::set_permissions(&path, PermissionsExt::from_mode(mode)).unwrap();
+    permit(0o640);
+    let reader = std::fs::File::open(&path).unwrap();
+    assert_eq!(server.save("g.tdl", "; new", &server.read("g.tdl")["version"]), 200);
+    assert_eq!(std::io::read_to_string(reader).unwrap(), GRAMMAR);
+    assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    permit(0o440);
+    assert_eq!(server.save("g.tdl", "; newer", &server.read("g.tdl")["version"]), 403);
+    assert_eq!(server.scratch.read("inside/g.tdl"), "; new");
+}
+
 #[test]
 fn saving_keeps_the_encoding_and_the_line_ends() {
     let server = Server::new("inside");

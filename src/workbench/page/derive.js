@@ -40,7 +40,7 @@ function explain(reasons, hidesAll) {
 
 async function refresh() {
   if (address.get("view") !== "derive") return void latest.renew();
-  if (!good) return explain([h("p", { className: "faint" }, "The rules show once the grammar loads.")], true);
+  if (!good) return explain([h("p", { className: "faint" }, "The rules show once a grammar loads.")], true);
   if (!good.grammar.hasSteps) {
     const advice = "Bag grammars and shape grammars can be derived by hand, and so can any grammar whose `:step` directive says which types are its rules.";
     return explain([h("h2", {}, "This grammar has no steps to choose"), h("p", {}, ...prose(advice))], true);
@@ -87,7 +87,7 @@ function show({ form, step, finished, alternatives, hasMore, explanation }, isCu
   const ways = alternatives.length === 1 ? "One way to go on" : `${hasMore ? "The first " : ""}${alternatives.length} ways to go on`;
   const over = finished ? "Finished: no rule applies." : "A dead end: no rule applies, and the picture is not finished.";
   fill(status, alternatives.length ? `${ways}. Blue marks the match.` : over);
-  byId("more-alternatives").hidden = !hasMore;
+  byId("more-alternatives").hidden = !hasMore || alternatives.length < limit;
   fill(cards, ...alternatives.map((alternative, at) => {
     const paper = h("span", { className: "paper" });
     showImage(paper, alternative.image, "");

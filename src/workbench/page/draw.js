@@ -103,7 +103,8 @@ function showControls(all, drawing) {
   if (chooser.dataset.keys !== keys) {
     fill(chooser, ...Object.entries(GROUPS).map(([kind, title]) => {
       const own = all.filter((other) => other.kind === kind);
-      const option = (/** @type {typeof drawing} */ other) => h("option", { value: other.key }, `${kind === "initial" ? "start of" : kind} ${other.name.text}`);
+      const option = (/** @type {typeof drawing} */ { key, name: { text } }) =>
+        h("option", { value: key }, kind === "initial" ? `start of ${text}` : text.startsWith(kind) ? text : key);
       return own.length > 0 && h("optgroup", { label: title }, ...own.map(option));
     }));
   }

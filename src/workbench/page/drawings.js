@@ -152,7 +152,12 @@ export function isFree(text, name) {
  * @param {string} name
  */
 export function renamed(text, drawing, name) {
-  const uses = [...words(text)].filter((word, at, all) => word.text === drawing.name.text && !["[", ","].includes(all[at - 1]?.text) || word.start === drawing.name.start);
+  const uses = [...words(text)].filter((word, at, all) => {
+    if (word.start === drawing.name.start) return true;
+    // A feature may be called alike, and nothing uses a query.
+    const isFeature = /^[[,]$/.test(all[at - 1]?.text) && !/^[\])>,&]$/.test(all[at + 1]?.text);
+    return word.text.toLowerCase() === drawing.name.text.toLowerCase() && !isFeature && drawing.words[0].text !== ":query" && all[at - 1]?.text !== ":query";
+  });
   return uses.reduceRight((whole, word) => replaced(whole, word, name), text);
 }
 

@@ -101,7 +101,7 @@ export function change(next) {
   if (!next.slice(0, start).isWellFormed()) start--;
   if (!next.slice(next.length - tail).isWellFormed()) tail--;
   replace(start, text.length - tail, next.slice(start, next.length - tail));
-  pointAt(next.length - tail - 1);
+  pointAt(next.slice(0, next.length - tail).trimEnd().length - 1);
 }
 
 /**

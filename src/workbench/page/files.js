@@ -134,6 +134,11 @@ export function changed() {
   return [...opened.values()].filter((file) => file.isChanged);
 }
 
+/** Whether the gallery is made from a text that is not on the disk. */
+export function usesDrafts() {
+  return changed().some((file) => used.has(file.name));
+}
+
 export function drafts() {
   return Object.fromEntries(changed().map((file) => [file.name, file.text]));
 }

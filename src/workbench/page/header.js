@@ -20,7 +20,7 @@ function listGrammars() {
     fill(chooser, ...names.map((value) => h("option", { value }, value)));
   }
   chooser.value = current;
-  chooser.hidden = !names.length;
+  chooser.hidden = saveButton.hidden = byId("saved").hidden = !names.length;
   document.title = current ? `${current} · urform` : "urform";
 }
 

@@ -50,6 +50,25 @@ export function* words(text) {
   }
 }
 
+/** In characters. Painting the end of a long file reads no more than twice this again. */
+const STRIDE = 8000;
+/** The text that was last coloured, and offsets at which its words start. */
+let last = { file: "", text: "", stops: [0] };
+
+/**
+ * Drops the stops that a change may have moved, and gives the last one before an offset.
+ * @param {string} file
+ * @param {string} text
+ * @param {number} from
+ */
+function resume(file, text, from) {
+  const stops = file === last.file ? last.stops : [0];
+  // A word also depends on what follows it, so one more stop goes.
+  if (text !== last.text) while (stops.length > 1 && !text.startsWith(last.text.slice(0, stops.pop())));
+  last = { file, text, stops };
+  return stops.findLast((stop) => stop <= from) ?? 0;
+}
+
 /**
  * The coloured spans that lie partly between two offsets.
  * @param {string} file
@@ -60,9 +79,12 @@ export function* words(text) {
 export function highlight(file, text, from, to) {
   /** @type {Span[]} */
   const spans = [];
-  for (const match of text.matchAll(/\.bag$/i.test(file) ? BAG : TDL)) {
+  const pattern = new RegExp(/\.bag$/i.test(file) ? BAG : TDL);
+  pattern.lastIndex = resume(file, text, from);
+  for (const match of text.matchAll(pattern)) {
     const [start, end] = [match.index, match.index + match[0].length];
     if (start >= to) break;
+    if (start > last.stops[last.stops.length - 1] + STRIDE) last.stops.push(start);
     const kind = end > from && kindOf(match);
     if (kind && kind !== "plain") spans.push({ start, end, kind });
   }

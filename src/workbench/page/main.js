@@ -39,4 +39,5 @@ else if (first) address.set({ file: first });
 else {
   const start = h("button", { className: "primary", onclick: () => askForName() }, "Make one");
   fill(byId("explanation"), h("h2", {}, "This folder has no grammar yet"), h("p", {}, start));
+  address.moved.emit(new Set(["view"]));
 }

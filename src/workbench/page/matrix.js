@@ -8,6 +8,8 @@ import { counted, fill, h } from "./dom.js";
 /** So many levels start unfolded, and so many items of a list or a set are shown at once. */
 const OPEN_DEPTH = 2;
 const ITEMS_AT_ONCE = 40;
+/** A value of more characters, such as a shape, is cut short until it is unfolded. */
+const LONG_VALUE = 60;
 /** The keys of a node that are no features. */
 const OWN_KEYS = new Set(["type", "id", "ref", "value", "range", "tests", "members", "items", "rest", "folded", "path"]);
 
@@ -31,6 +33,13 @@ function plain(value) {
   const known = value.value ?? value.range;
   const text = [known ?? (value.members ? "{ }" : value.type), ...(value.tests ?? [])].join(" & ");
   return h("span", { className: known ? "number" : "type" }, text, value.folded && " …");
+}
+
+/** @param {HTMLElement} value */
+function cutShort(value) {
+  const button = h("button", { className: "long", ariaExpanded: "false" }, value);
+  button.onclick = () => (button.ariaExpanded = String(button.ariaExpanded === "false"));
+  return button;
 }
 
 /**
@@ -74,7 +83,7 @@ export function showMatrix(container, json, fetchPart) {
     const tag = (node.id ?? node.ref) && h("span", { className: "tag" }, String(node.id ?? node.ref));
     const target = nodes.get(node.ref) ?? value;
     const simple = plain(target);
-    if (simple) return h("span", {}, tag, simple);
+    if (simple) return h("span", {}, tag, (simple.textContent ?? "").length > LONG_VALUE ? cutShort(simple) : simple);
 
     const body = h("div", { className: "parts" });
     const button = h("button", { className: "fold" }, tag, h("span", { className: "type" }, heading(target)));

@@ -68,7 +68,7 @@ async function refresh() {
 
 function noteEdits() {
   const advice = files.folder.isBundled ? "so it does not know of your edits" : "so save first";
-  fill(byId("command-note"), files.changed().length > 0 && `The command reads the grammar from the disk, ${advice}.`);
+  fill(byId("command-note"), files.usesDrafts() && `The command reads the grammar from the disk, ${advice}.`);
 }
 
 /** @param {import("./protocol.js").Overview} overview */
@@ -98,7 +98,7 @@ async function slide() {
   const { subject, overview } = own;
   isSliding = true;
   /** @type {import("./protocol.js").Frame | void} */
-  const frame = await call("frame", { ...subject, step }).catch(complain);
+  const frame = await call("frame", { ...subject, step, isUndrawn: step === overview.steps }).catch(complain);
   isSliding = false;
   if (frame && own === shown) {
     const image = step === overview.steps ? overview.image : frame.image;

@@ -43,6 +43,8 @@ export async function showFile(name) {
   refresh();
   if (file instanceof Error) say(`Cannot open \`${name}\`: ${file.message}.`);
   markProblems();
+  const tab = /** @type {HTMLElement | null} */ (tabs.querySelector('[aria-current="true"]'));
+  if (tab) tabs.scrollLeft = tab.offsetLeft + (tab.offsetWidth - tabs.clientWidth) / 2;
   switched.emit();
 }
 
@@ -118,8 +120,10 @@ function refresh() {
   const changed = files.changed().map((file) => file.name);
   const existing = included.filter(({ version }) => version).map(({ name }) => name);
   const names = [...new Set([...existing, shown?.name ?? wanted])].filter(Boolean);
-  if (names.join("\n") !== [...tabs.children].map((tab) => tab.textContent).join("\n")) {
-    fill(tabs, ...names.map((name) => h("button", { onclick: () => showFile(name) }, name)));
+  if (names.join("\n") !== [...tabs.querySelectorAll("button")].map((tab) => tab.title).join("\n")) {
+    const folder = address.get("file").replace(/[^/]*$/, "");
+    const label = (/** @type {string} */ name) => (name.startsWith(folder) ? name.slice(folder.length) : name);
+    fill(tabs, ...names.map((name) => h("button", { title: name, onclick: () => showFile(name) }, label(name))));
   }
   names.forEach((name, at) => {
     const tab = tabs.children[at];

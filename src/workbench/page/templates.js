@@ -29,7 +29,7 @@ stop:  S -> w          if steps = 4
     extension: ".tdl",
     text: `:include "urform:shape".
 
-; Wherever the left side can be seen, at any size and angle, the right side is added.
+; Wherever the left side can be seen, the right side is added.
 inscribe := addition &
   [ LEFT "M0 0 H4 V4 H0 Z",
     RIGHT "M2 0 L4 2 L2 4 L0 2 Z" ].

@@ -13,6 +13,7 @@ import { describe, goTo, link } from "./source.js";
 /** A grammar with more types than this starts folded. */
 const FEW_TYPES = 80;
 const MAX_ROWS = 1500;
+const WAITING = "The types show once a grammar loads.";
 
 const [tree, details] = [byId("tree"), byId("type")];
 const [filter, showsAll] = [byId("type-filter", HTMLInputElement), byId("all-types", HTMLInputElement)];
@@ -173,8 +174,9 @@ address.moved.on((keys) => {
     hierarchy.renew();
     folding.clear();
     fill(tree);
-    fill(details, h("p", { className: "faint" }, "The types show once the grammar loads."));
+    fill(details, h("p", { className: "faint" }, WAITING));
   }
   load();
 });
+fill(details, h("p", { className: "faint" }, WAITING));
 progressed.on(({ event }) => event === "grammar" && load());
