@@ -154,6 +154,7 @@ flow("another kind of grammar leads to a new shape grammar", { "e.bag": bundled(
   await bench.says("#draw-obstacle", /e.bag is no shape grammar/);
   await bench.button("New shape grammar").click();
   await press(bench, "s Enter");
+  await bench.says('#files [aria-current="true"]', "s.tdl");
   await until(() => bench.page.locator("#drawn-gallery img").count(), 6);
   assert.match(bench.read("s.tdl"), /inscribe := addition/);
 });
