@@ -1,7 +1,8 @@
 //! Typed feature structure grammars, resolved into answers and drawn as pictures.
 //!
 //! A [`Grammar`] gives a [`Query`], whose [`Search`] finds one [`Answer`] at a time. A
-//! [`Picture`] is an answer drawn.
+//! [`Picture`] is an answer drawn. The module [`shape`] is the geometry behind shape rules, and can be
+//! used by itself.
 //!
 //! ```
 //! use urform::{Grammar, Picture};

@@ -1,6 +1,7 @@
 //! Reads the steps of an answer to a shape grammar.
 
 use super::{Answer, Value};
+use crate::bag::written_bag;
 use crate::diagnostic::Error;
 use crate::engine::Rule;
 use crate::shape::{Matches, Pattern, Shape};
@@ -99,50 +100,65 @@ impl<'a> ShapeStep<'a> {
             .map_err(|(kind, problem)| problem.into_error(kind, &program.sources))
     }
 
-    /// The bag's counters before or after the step, as `(3, 0)`.
-    pub(crate) fn bag(&self, feature: &str) -> String {
-        self.node.get(feature).map(crate::bag::written_bag).unwrap_or_default()
+    /// The bag's counters after the step, as `(3, 0)`.
+    pub(crate) fn bag_after(&self) -> String {
+        self.node.get("AFTER").map(written_bag).unwrap_or_default()
+    }
+
+    /// One of the numbers that describe the match, as a fraction if that is short.
+    fn measure(&self, feature: &str) -> String {
+        let Some(number) = self.node.get(feature).and_then(|value| value.as_number()) else {
+            return String::new();
+        };
+        let exact = number.to_string();
+        if exact.len() < 8 { exact } else { (number.to_f64() as f32).to_string() }
     }
 }
 
 /// The derivation as a table: each rule, where and how it matched, and the bag after it.
 pub(super) fn table(answer: &Answer<'_>) -> Vec<Vec<String>> {
-    let (steps, start) = (answer.shape_steps(), answer.root.get("START.BAG"));
-    let counters: Vec<_> = start.iter().flat_map(Value::features).map(|(name, _)| name).collect();
-    let is_flat = steps.iter().all(|step| step.before.is_flat());
-    let bag = format!("Bag ({})", counters.join(", "));
-    let elements = |shape: Option<Shape>| shape.map_or(0, |shape| shape.elements().len()).to_string();
-    let initial = elements(answer.root.get("START.SHAPE").and_then(|shape| shape.as_shape()));
-    let mut rows = vec![
-        ["Step", "Rule", "At", "Scale", "Angle", "Mirrored", "Elements", &bag].map(str::to_owned),
-        ["0", "", "", "", "", "", &initial, &start.map(crate::bag::written_bag).unwrap_or_default()]
-            .map(str::to_owned),
-    ];
+    let (steps, first_bag) = (answer.shape_steps(), answer.root.get("START.BAG"));
+    let counters: Vec<_> = first_bag.iter().flat_map(Value::features).map(|(name, _)| name).collect();
+    let axes: &[&str] =
+        if steps.iter().all(|step| step.before.is_flat()) { &["X", "Y"] } else { &["X", "Y", "Z"] };
+    let initial = answer.root.get("START.SHAPE").and_then(|shape| shape.as_shape()).unwrap_or_default();
+
+    let mut rows = Vec::new();
+    let mut add = |row: [&str; 8]| {
+        let columns = row.len() - usize::from(counters.is_empty());
+        rows.push(row[..columns].iter().map(|&text| text.to_owned()).collect());
+    };
+    add([
+        "Step",
+        "Rule",
+        "At",
+        "Scale",
+        "Angle",
+        "Mirrored",
+        "Elements",
+        &format!("Bag ({})", counters.join(", ")),
+    ]);
+    add([
+        "0",
+        "",
+        "",
+        "",
+        "",
+        "",
+        &initial.elements().len().to_string(),
+        &first_bag.map(written_bag).unwrap_or_default(),
+    ]);
     for (number, step) in (1..).zip(&steps) {
-        let measure = |name: &str| {
-            let number = step.node.get(name).and_then(|value| value.as_number());
-            number.map(|number| {
-                Some(number.to_string())
-                    .filter(|text| text.len() < 8)
-                    .unwrap_or((number.to_f64() as f32).to_string())
-            })
-        };
-        let place: Vec<_> =
-            ["X", "Y", "Z"][..if is_flat { 2 } else { 3 }].iter().filter_map(|axis| measure(axis)).collect();
-        let [scale, angle, mirrored] =
-            ["SCALE", "ANGLE", "MIRRORED"].map(|name| measure(name).unwrap_or_default());
-        let mirrored = if mirrored == "1" { "yes" } else { "no" }.to_owned();
-        let size = elements(Some(step.after.clone()));
-        rows.push([
-            format!("{number}"),
-            step.rule().to_owned(),
-            place.join(", "),
-            scale,
-            angle,
-            mirrored,
-            size,
-            step.bag("AFTER"),
+        add([
+            &format!("{number}"),
+            step.rule(),
+            &axes.iter().map(|axis| step.measure(axis)).collect::<Vec<_>>().join(", "),
+            &step.measure("SCALE"),
+            &step.measure("ANGLE"),
+            if step.measure("MIRRORED") == "1" { "yes" } else { "no" },
+            &step.after.elements().len().to_string(),
+            &step.bag_after(),
         ]);
     }
-    rows.into_iter().map(|row| row[..row.len() - usize::from(counters.is_empty())].to_vec()).collect()
+    rows
 }

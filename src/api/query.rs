@@ -83,11 +83,13 @@ impl QueryBuilder {
         let Some(Meaning::Type(bag)) = model.types.lookup("bag", Origin::Library) else { return problem };
         let counters: Vec<_> =
             model.features.slots(bag).iter().map(|slot| model.names.text(slot.name)).collect();
-        let problem = problem.hint(if model.is_shape_grammar() {
-            "ask for a number of steps with `[ STEPS 12 ]`, and start from another shape with `[ GIVEN \"design.svg\" ]`"
+        let problem = if model.is_shape_grammar() {
+            problem
+                .hint("ask for a number of steps with `[ STEPS 12 ]`, or a design with `[ SHAPE (shape(\"a.svg\")) ]`")
+                .hint("start from another shape with `[ GIVEN \"a.svg\" ]`")
         } else {
-            "ask for a number of cells with `[ SIZE 12 ]`"
-        });
+            problem.hint("ask for a number of cells with `[ SIZE 12 ]`")
+        };
         counters.first().into_iter().fold(problem, |problem, first| {
             problem
                 .hint(format!("ask for a final bag with `[ BAG.{first} 4 ]`; it has {}", listing(&counters)))

@@ -70,8 +70,9 @@ fn fraction(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: &MatchArgs) -> Outcome {
+    let inputs = || [&args.pattern, &args.shape].into_iter().chain(&args.right).map(AsRef::as_ref);
     for output in [&args.output, &args.lattice, &args.results].into_iter().flatten() {
-        check_output(output, [&args.pattern, &args.shape].into_iter().chain(&args.right).map(AsRef::as_ref))?;
+        check_output(output, inputs())?;
     }
     let spinner = Spinner::start();
     let (pattern, shape) = (args.read(&args.pattern)?, args.read(&args.shape)?);
@@ -81,14 +82,12 @@ pub fn run(args: &MatchArgs) -> Outcome {
         return Err(Failure::usage("a shape leaves the plane, and `--space` is 2", "leave `--space` out"));
     }
     let space = args.space.unwrap_or(if is_flat { 2 } else { 3 });
-    let mut matcher = Matcher::new(&pattern).under(args.under);
-    matcher = if space == 3 { matcher.in_space() } else { matcher };
-    matcher = if args.whole { matcher.whole_elements() } else { matcher };
-    matcher = args.timeout.into_iter().fold(matcher, Matcher::timeout);
-    let matches = args.memory.into_iter().fold(matcher, Matcher::memory).find(&shape)?;
+    let matches = args.matcher(&pattern, space).find(&shape)?;
     let lattice = Lattice::new(&matches);
-    let mut report = json!({ "matches": matches.len(), "transformations": matches.transformation_count() });
     let results = right.as_ref().map(|right| matches.results(right)).transpose()?;
+    drop(spinner);
+
+    let mut report = json!({ "matches": matches.len(), "transformations": matches.transformation_count() });
     if let Some(results) = &results {
         report["results"] = results.len().into();
     }
@@ -96,24 +95,38 @@ pub fn run(args: &MatchArgs) -> Outcome {
     report["parts"] = lattice.parts().len().into();
     report["atoms"] = lattice.atom_count().into();
     report["lattice_nodes"] = lattice.node_count().into();
-    drop(spinner);
+    let tolerance = shape.tolerance() / shape.size();
     if args.format == ReportFormat::Json {
         report["space"] = space.into();
-        report["tolerance"] = (shape.tolerance() / shape.size()).into();
+        report["tolerance"] = tolerance.into();
         writeln!(io::stdout(), "{report:#}")?;
     } else {
-        for (name, count) in report.as_object().into_iter().flatten() {
-            let count = if *count == Value::Null { "endlessly many".to_owned() } else { count.to_string() };
-            writeln!(io::stdout(), "{:<16} {count}", name.replace('_', " "))?;
-        }
+        print_counts(&report)?;
     }
+
     draw(args.output.as_deref(), || matches.to_svg())?;
     if let Some((right, results)) = right.zip(results) {
         let designs = results.iter().map(|(number, by)| lattice.apply(*number, &right.transformed(by)));
         draw(args.results.as_deref(), || shape.changes_to_svg(designs))?;
     }
     draw(args.lattice.as_deref(), || lattice.to_svg())?;
-    if matches.is_empty() { Err(Failure::Quiet(NO_ANSWER)) } else { Ok(()) }
+    if !matches.is_empty() {
+        return Ok(());
+    }
+    if args.tolerance.is_none() && tolerance.is_finite() {
+        terminal::note(&format!(
+            "no match within {tolerance:.0e} of the shape's size; a rough drawing may need `--tolerance 0.005`"
+        ));
+    }
+    Err(Failure::Quiet(NO_ANSWER))
+}
+
+fn print_counts(report: &Value) -> io::Result<()> {
+    for (name, count) in report.as_object().into_iter().flatten() {
+        let count = if count.is_null() { "endlessly many".to_owned() } else { count.to_string() };
+        writeln!(io::stdout(), "{:<16} {count}", name.replace('_', " "))?;
+    }
+    Ok(())
 }
 
 /// What is read and what is written are all SVG files, so a slip could replace a drawing.
@@ -141,6 +154,20 @@ pub fn draw(path: Option<&Path>, svg: impl FnOnce() -> Result<String, urform::Er
 }
 
 impl MatchArgs {
+    fn matcher(&self, pattern: &Shape, space: u8) -> Matcher {
+        let mut matcher = Matcher::new(pattern).under(self.under);
+        if space == 3 {
+            matcher = matcher.in_space();
+        }
+        if self.whole {
+            matcher = matcher.whole_elements();
+        }
+        if let Some(timeout) = self.timeout {
+            matcher = matcher.timeout(timeout);
+        }
+        self.memory.into_iter().fold(matcher, Matcher::memory)
+    }
+
     fn read(&self, argument: &Path) -> Outcome<Shape> {
         if let Some(text) = written_out(argument) {
             let tolerance =

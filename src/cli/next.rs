@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
+use urform::{Query, ShapeStep};
 
 use super::args::{GrammarArgs, QuestionArgs, ReportFormat};
 use super::failure::{Failure, NO_ANSWER, Outcome};
@@ -29,47 +30,60 @@ pub struct NextArgs {
 }
 
 pub fn run(args: &NextArgs) -> Outcome {
-    args.output.iter().try_for_each(|output| check_output(output, args.design.iter().map(AsRef::as_ref)))?;
+    if let Some(output) = &args.output {
+        check_output(output, args.design.iter().map(AsRef::as_ref))?;
+    }
     args.question.enforce_timeout(|| ());
     let spinner = Spinner::start();
-    let grammar = args.grammar.load()?;
-    let is_no_shape_grammar = || {
-        Failure::usage(
-            "this is no shape grammar",
-            "its query should be a `derivation` of `:include \"urform:shape\".`",
-        )
-    };
-    let given =
-        |design: &String| format!("[ GIVEN \"{}\" ]", design.replace('\\', "\\\\").replace('"', "\\\""));
-    let builder = grammar
-        .is_shape_grammar()
-        .then(|| args.question.builder(&grammar))
-        .ok_or_else(is_no_shape_grammar)?;
-    let query = args.design.iter().fold(builder, |builder, design| builder.with(&given(design))).build()?;
+    let query = args.query()?;
     let mut stepper = args.question.start(&query, || ()).by_hand()?;
     let (mut seen, mut before, mut designs) = (HashSet::new(), None, Vec::new());
     while let Some((_, answer)) = stepper.next_alternative()? {
-        let steps = answer.shape_steps();
-        let step = steps.first().ok_or_else(is_no_shape_grammar)?;
-        let design = step.after().to_string();
-        if !seen.insert(design.clone()) {
-            continue;
+        let step = answer.shape_steps().pop().ok_or_else(no_shape_grammar)?;
+        // Several rules may lead to one design.
+        if seen.insert(step.after().to_string()) {
+            terminal::undisturbed(|| writeln!(io::stdout(), "{}", args.line(&step)))?;
+            before.get_or_insert_with(|| step.before().clone());
+            designs.extend(args.output.is_some().then(|| step.after().clone()));
         }
-        let line = match args.format {
-            ReportFormat::Text => format!("{}\t{design}", step.rule()),
-            ReportFormat::Json => {
-                json!({ "rule": step.rule(), "matched": step.matched().to_string(), "design": design })
-                    .to_string()
-            }
-        };
-        terminal::undisturbed(|| writeln!(io::stdout(), "{line}"))?;
-        before.get_or_insert_with(|| step.before().clone());
-        designs.extend(args.output.is_some().then(|| step.after().clone()));
     }
     drop(spinner);
     let Some(before) = before else {
         terminal::say("no rule applies");
+        terminal::diagnostics(&query.search().max_steps(1).explain());
         return Err(Failure::Quiet(NO_ANSWER));
     };
     draw(args.output.as_deref(), || before.changes_to_svg(designs.into_iter()))
+}
+
+fn no_shape_grammar() -> Failure {
+    Failure::usage(
+        "this is no shape grammar",
+        "its query should be a `derivation` of `:include \"urform:shape\".`",
+    )
+}
+
+impl NextArgs {
+    fn query(&self) -> Outcome<Query> {
+        let grammar = self.grammar.load()?;
+        if !grammar.is_shape_grammar() {
+            return Err(no_shape_grammar());
+        }
+        let mut builder = self.question.builder(&grammar);
+        if let Some(design) = &self.design {
+            let escaped = design.replace('\\', "\\\\").replace('"', "\\\"");
+            builder = builder.with(&format!("[ GIVEN \"{escaped}\" ]"));
+        }
+        Ok(builder.build()?)
+    }
+
+    fn line(&self, step: &ShapeStep<'_>) -> String {
+        let (rule, design) = (step.rule(), step.after().to_string());
+        match self.format {
+            ReportFormat::Text => format!("{rule}\t{design}"),
+            ReportFormat::Json => {
+                json!({ "rule": rule, "matched": step.matched().to_string(), "design": design }).to_string()
+            }
+        }
+    }
 }

@@ -14,6 +14,7 @@ mod png;
 mod read;
 mod regions;
 mod scene;
+mod stages;
 mod style;
 mod svg;
 mod vocabulary;

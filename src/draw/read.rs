@@ -3,11 +3,12 @@
 use kurbo::{PathEl, Point, Rect};
 
 use super::fields::{Drawn, Fields, MAX_COORDINATE, Stop};
-use super::figure::{self, Pen, Stages};
+use super::figure::{self, Pen};
 use super::film::Film;
 use super::grid::Grid;
 use super::outline::Outlines;
 use super::scene::{Geometry, Scene, Shape};
+use super::stages::Stages;
 use super::style::Inherited;
 use super::vocabulary::{Field, Kind, Vocabulary};
 use super::{Picture, Styling, canvas, form, regions};
@@ -125,7 +126,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
     }
 
     if let Some((pen, stages)) = reader.animated.take() {
-        let (film, shapes) = pen.film(&stages, reader.scene.shapes.len());
+        let (film, shapes) = stages.film(&pen, reader.scene.shapes.len());
         shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
         reader.scene.film = Some(film);
     }
@@ -239,12 +240,8 @@ impl<'a> Reader<'a> {
             (Some(stages), Some(step)) => {
                 let pen = Pen::new(node, &inherited, stages.designs())?;
                 self.bounds = Some(self.bounds.map_or(pen.extent, |all| all.union(pen.extent)));
-                self.count += stages
-                    .designs()
-                    .take(step.saturating_add(1))
-                    .last()
-                    .map_or(0, |design| design.elements().len());
-                pen.stage(&stages, step)
+                self.count += stages.design(step).elements().len();
+                stages.draw(&pen, step)
             }
             (stages, _) => {
                 let shape = figure::shape_of(node)?;

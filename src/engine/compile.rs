@@ -248,7 +248,7 @@ impl Compiler<'_> {
         let (graph, types) = (unit.graph, &self.model.types);
         let mut visited = vec![false; graph.len()];
         visited[0] = true;
-        let mut slots = self.model.directives.walk_order(graph.node(Graph::ROOT).ty, &self.model.features);
+        let mut slots = self.model.walk_order(graph.node(Graph::ROOT).ty);
         slots.retain(|slot| {
             graph.get(Graph::ROOT, slot.name).is_some_and(|id| {
                 let is_string = graph.node(id).ty == types.known.string && types.is_leaf(types.known.string);

@@ -51,7 +51,7 @@ impl Heap {
         match cell.tag() {
             Tag::String => quoted(&program.string(cell).0),
             Tag::Set if self.design(cell).is_some() => {
-                format!("a shape of {} elements", self.sets.size(cell))
+                format!("a shape of size {}", self.sets.size(cell))
             }
             Tag::Set => format!("a set of {}", self.sets.size(cell)),
             Tag::Watched if self.range(self.watch(cell)) != Default::default() => {

@@ -149,9 +149,7 @@ impl Machine {
         Ok(match function {
             SetFunction::Empty => Sets::EMPTY,
             SetFunction::Size => count(sets.size(set)),
-            SetFunction::OnShapes(function) => {
-                self.on_shapes(program, function, arguments).ok_or(Unknown::Fault(Reason::Shapes))?
-            }
+            SetFunction::OnShapes(function) => self.on_shapes(program, function, arguments)?,
             _ if sets.shape_number(set).is_some() => return Err(misuse("treats a shape as a set of tuples")),
             SetFunction::Add | SetFunction::Remove => {
                 sets.with(set, tuple(rest)?, function == SetFunction::Add)

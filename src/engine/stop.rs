@@ -163,9 +163,14 @@ impl Walker {
         Some(path)
     }
 
+    /// The node whose features the walk is among.
+    pub fn parent(&self) -> Spot {
+        self.heap().load(self.position.node)
+    }
+
     /// "type.FEATURE" for the node that the walk has just come to, unless it was passed earlier.
     pub fn feature_of(&self, program: &Program, node: Spot) -> Option<String> {
-        let (model, parent) = (&program.model, self.heap().load(self.position.node));
+        let (model, parent) = (&program.model, self.parent());
         let slot = model
             .features
             .slots(parent.cell.ty())

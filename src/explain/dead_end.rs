@@ -8,7 +8,7 @@ use crate::grammar::{FeatureName, Graph};
 use crate::syntax::{Origin, Span};
 
 /// Of more alternatives, those that came closest are shown.
-const SHOWN: usize = 14;
+pub(super) const SHOWN: usize = 14;
 /// How many nodes above a value are asked whether they stated it.
 const ASKED: usize = 6;
 
@@ -23,24 +23,32 @@ pub(crate) fn explain(program: &Program, query: &Graph, max_steps: u64) -> Vec<P
     engine::dead_ends(program, max_steps, |dead_end| {
         let subject = Subject::new(program, dead_end.walker, dead_end.node);
         // In a bag grammar, the next dead ends are the form's other variables.
-        if problems.is_empty() || subject.is("rule") {
+        if let Some(problem) = subject.shape_dead_end(&dead_end) {
+            problems.push(problem);
+        } else if problems.is_empty() || subject.is("rule") {
             problems.push(describe(subject, query, dead_end));
         }
     });
     problems
 }
 
-fn describe(subject: Subject<'_>, query: &Graph, dead_end: DeadEnd<'_>) -> Problem {
-    let DeadEnd { walker, node, ty, steps, mut failures, is_furthest } = dead_end;
-    let (program, model) = (subject.node.program, &subject.node.program.model);
-    let path = walker.path_to(program, node.addr).unwrap_or_default();
-    let place = if path.is_empty() { "the root".to_owned() } else { model.names.path(&path) };
+/// "the search got furthest", and "after 3 steps".
+pub(super) fn how_far(&DeadEnd { steps, is_furthest, .. }: &DeadEnd<'_>) -> (&'static str, String) {
     let furthest = if is_furthest {
         "the search got furthest"
     } else {
         "in its first million moves, the search got furthest"
     };
     let after = format!("after {steps} step{}", if steps == 1 { "" } else { "s" });
+    (furthest, after)
+}
+
+fn describe(subject: Subject<'_>, query: &Graph, dead_end: DeadEnd<'_>) -> Problem {
+    let (furthest, after) = how_far(&dead_end);
+    let DeadEnd { walker, node, ty, mut failures, .. } = dead_end;
+    let (program, model) = (subject.node.program, &subject.node.program.model);
+    let path = walker.path_to(program, node.addr).unwrap_or_default();
+    let place = if path.is_empty() { "the root".to_owned() } else { model.names.path(&path) };
     let mut problem = Problem::note(match subject.variable().filter(|_| subject.is("rule")) {
         Some(variable) => format!("{furthest} {after}, where no rule can rewrite {variable}"),
         None if subject.is("state") => {

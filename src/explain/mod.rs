@@ -1,7 +1,8 @@
 //! Puts a search into words: why it has no answer, and what it tries. A bag grammar's search is
-//! told in rules and counters.
+//! told in rules and counters, and a shape grammar's in rules and matches.
 
 mod dead_end;
+mod shapes;
 mod trace;
 
 pub(crate) use dead_end::explain;
@@ -17,14 +18,16 @@ use crate::syntax::ast::Comparison;
 #[derive(Clone, Copy)]
 struct Subject<'a> {
     node: Value<'a>,
+    /// The node that the walk came to it from.
+    parent: Spot,
 }
 
 impl<'a> Subject<'a> {
     fn new(program: &'a Program, walker: &'a Walker, spot: Spot) -> Self {
-        Self { node: Value { program, heap: walker.heap(), spot } }
+        Self { node: Value { program, heap: walker.heap(), spot }, parent: walker.parent() }
     }
 
-    /// Whether the node has a type of the bag library.
+    /// Whether the node has a type of the bag library, or of the one for shapes.
     fn is(&self, name: &str) -> bool {
         let types = &self.node.program.model.types;
         matches!(types.lookup(name, Origin::Library), Some(Meaning::Type(ty)) if self.node.is_a(ty))
@@ -77,12 +80,19 @@ impl<'a> Subject<'a> {
     /// Whether a failure only says that a rule is for another variable, or a state for another stage.
     fn is_beside_the_point(&self, failure: &Failure) -> bool {
         let path = failure.path.as_ref().map(|path| self.node.program.model.names.path(path));
+        if self.node.program.model.is_shape_grammar() {
+            return matches!(path.as_deref(), Some("IS-DEFINED" | "TO-GO"));
+        }
         (self.is("rule") && path.as_deref() == Some("VARIABLE"))
             || (self.is("state") && path.as_deref() == Some("LEFT"))
     }
 
     /// "N is 3, but must be less than 2"
-    fn reason(&self, Failure { path, found, wanted, .. }: &Failure) -> String {
+    fn reason(&self, failure: &Failure) -> String {
+        if let Some(reason) = self.shape_reason(failure) {
+            return reason;
+        }
+        let Failure { path, found, wanted, .. } = failure;
         let names = &self.node.program.model.names;
         let parts: Vec<_> = path.iter().flatten().map(|&name: &FeatureName| names.text(name)).collect();
         let place = match (parts.as_slice(), path) {
@@ -98,18 +108,22 @@ impl<'a> Subject<'a> {
             (_, Some(path)) if !path.is_empty() => names.path(path),
             _ => "the value".to_owned(),
         };
-        let wanted = match wanted {
-            Wanted::Value(value) => format!("must be `{value}`"),
-            Wanted::Range(range) => format!("must be in the range `{range}`"),
-            Wanted::Matching => "must match this pattern".to_owned(),
-            Wanted::Same => "cannot be the node that it is shared with".to_owned(),
-            Wanted::Compared(Comparison::Equal, value) => format!("the expression gives `{value}`"),
-            Wanted::Compared(Comparison::Unequal, value) => format!("must differ from `{value}`"),
-            Wanted::Compared(Comparison::Less, value) => format!("must be less than `{value}`"),
-            Wanted::Compared(Comparison::AtMost, value) => format!("must be at most `{value}`"),
-            Wanted::Compared(Comparison::Greater, value) => format!("must be more than `{value}`"),
-            Wanted::Compared(Comparison::AtLeast, value) => format!("must be at least `{value}`"),
-        };
-        format!("{place} is `{found}`, but {wanted}")
+        format!("{place} is `{found}`, but {}", demand(wanted))
+    }
+}
+
+/// "must be less than `2`"
+fn demand(wanted: &Wanted) -> String {
+    match wanted {
+        Wanted::Value(value) => format!("must be `{value}`"),
+        Wanted::Range(range) => format!("must be in the range `{range}`"),
+        Wanted::Matching => "must match this pattern".to_owned(),
+        Wanted::Same => "cannot be the node that it is shared with".to_owned(),
+        Wanted::Compared(Comparison::Equal, value) => format!("the expression gives `{value}`"),
+        Wanted::Compared(Comparison::Unequal, value) => format!("must differ from `{value}`"),
+        Wanted::Compared(Comparison::Less, value) => format!("must be less than `{value}`"),
+        Wanted::Compared(Comparison::AtMost, value) => format!("must be at most `{value}`"),
+        Wanted::Compared(Comparison::Greater, value) => format!("must be more than `{value}`"),
+        Wanted::Compared(Comparison::AtLeast, value) => format!("must be at least `{value}`"),
     }
 }

@@ -8,22 +8,21 @@ const MAX_INDENT: usize = 30;
 
 pub(crate) fn trace_line(program: &Program, trial: &Trial<'_>) -> Option<String> {
     let subject = Subject::new(program, trial.walker, trial.node);
+    let has_rules = program.model.is_bag_grammar() || program.model.is_shape_grammar();
 
     let is_quiet = match &trial.failure {
         Some(failure) => subject.is_beside_the_point(failure),
-        None => {
-            !trial.is_choice
-                || ((program.model.is_bag_grammar() || program.model.is_shape_grammar())
-                    && !subject.is("rule"))
-        }
+        None => !trial.is_choice || (has_rules && !subject.is("rule") && subject.picking_rule().is_none()),
     };
     if is_quiet {
         return None;
     }
-    let place = match subject.variable().filter(|_| subject.is("rule")) {
-        Some(variable) => {
-            format!("{variable}{}", subject.bag().map(|bag| format!(" with {bag}")).unwrap_or_default())
-        }
+    let with_bag = |place: String| match subject.bag() {
+        Some(bag) => format!("{place} with {bag}"),
+        None => place,
+    };
+    let place = match subject.variable().or_else(|| subject.shape_step()).filter(|_| subject.is("rule")) {
+        Some(place) => with_bag(place),
         None => trial
             .walker
             .feature_of(program, trial.node)

@@ -148,12 +148,10 @@ impl Reader<'_> {
 }
 
 impl Directives {
-    /// A declared type's features in the order that resolution walks them.
-    pub fn walk_order(&self, ty: TypeId, features: &Features) -> Vec<Slot> {
+    /// Where `:order` puts a feature of a declared type. Those that it does not name come last.
+    pub fn rank(&self, ty: TypeId, feature: FeatureName) -> usize {
         let first = self.ordered_by[ty.index()].map_or(&[][..], |owner| &self.orders[owner.index()]);
-        let mut slots = features.slots(ty).to_vec();
-        slots.sort_by_key(|slot| first.iter().position(|&name| name == slot.name).unwrap_or(usize::MAX));
-        slots
+        first.iter().position(|&name| name == feature).unwrap_or(usize::MAX)
     }
 
     /// Without `:step`, every leaf that the search takes is a step.

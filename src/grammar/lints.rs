@@ -1,10 +1,9 @@
 //! Warnings about what is allowed, but is most likely a slip.
 
 use super::features::FeatureName;
-use super::graph::{Graph, Literal};
+use super::graph::Graph;
 use super::model::Model;
 use crate::diagnostic::{Problem, nearest};
-use crate::shape::read_in_grammar;
 use crate::syntax::Origin;
 
 /// A feature that more definitions use is taken to be meant.
@@ -15,28 +14,7 @@ pub(super) fn lint(model: &Model, problems: &mut Vec<Problem>) {
     let graphs: Vec<&Graph> = model.constraints.iter().chain(entries).collect();
     misspelt_features(model, &graphs, problems);
     closed_shapes(model, &graphs, problems);
-    shape_texts(model, &graphs, problems);
-}
-
-/// Reads the shapes of rules and derivations now, though a search may never come to them.
-fn shape_texts(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem>) {
-    let holders = [("rule", "LEFT"), ("rule", "RIGHT"), ("derivation", "INITIAL")];
-    for (ty, feature) in holders.into_iter().filter(|_| model.is_shape_grammar()) {
-        let (Some(super::Meaning::Type(ty)), Some(feature)) =
-            (model.types.lookup(ty, Origin::Library), model.names.get(feature))
-        else {
-            continue;
-        };
-        for graph in graphs {
-            let owners = graph.ids().filter(|&id| model.types.subsumes(ty, graph.node(id).ty));
-            for node in owners.filter_map(|id| graph.get(id, feature)).map(|id| graph.node(id)) {
-                if let Some(Literal::String(text)) = node.literal.as_deref() {
-                    let error = read_in_grammar(text, node.span, &model.sources, problems).err();
-                    problems.extend(error);
-                }
-            }
-        }
-    }
+    super::shape_texts::check(model, &graphs, problems);
 }
 
 /// At the top level of a definition, a misspelt feature is no error: it is a new feature.

@@ -282,6 +282,30 @@ impl Model {
         self.types.lookup("substitution", Origin::Library).is_some()
     }
 
+    /// What a name means to the included libraries.
+    pub fn library_type(&self, name: &str) -> Option<TypeId> {
+        match self.types.lookup(name, Origin::Library)? {
+            super::Meaning::Type(ty) => Some(ty),
+            super::Meaning::Alias(_) => None,
+        }
+    }
+
+    /// A declared type's features in the order that resolution walks them. A shape rule's own come
+    /// before those of the library's `rule`, since its shapes may depend on them.
+    pub fn walk_order(&self, ty: TypeId) -> Vec<super::Slot> {
+        let rule = self
+            .library_type("rule")
+            .filter(|&rule| self.is_shape_grammar() && self.types.subsumes(rule, ty));
+        let mut slots = self.features.slots(ty).to_vec();
+        slots.sort_by_key(|slot| {
+            (
+                self.directives.rank(ty, slot.name),
+                rule.is_some_and(|rule| self.features.slot(rule, slot.name).is_some()),
+            )
+        });
+        slots
+    }
+
     /// The number of types that the user defined.
     pub fn own_types(&self) -> usize {
         let declared =

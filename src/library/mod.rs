@@ -1,5 +1,7 @@
 //! The TDL texts that are embedded in the program.
 
+pub(crate) mod settings;
+
 /// The types that every grammar has.
 pub(crate) const BUILT_IN: &str = include_str!("built-in.tdl");
 

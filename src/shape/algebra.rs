@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use glam::DVec3;
+
 use super::index::{Bounds, Index};
 use super::maximal::maximal;
 use super::tolerance::{EXACT, Tolerance};
-use super::{Element, Transformation};
+use super::{Element, Fallible, Transformation, refuse};
+use crate::diagnostic::Problem;
 
 /// Lines, arcs and markers in the plane or in space, always as maximal elements. Cloning is cheap.
 ///
@@ -110,6 +113,31 @@ impl Shape {
         let moved = self.elements().iter().filter_map(|element| element.transformed(by).checked());
         let elements = moved.filter(|element| element.is_marker() || element.length() > 0.0).collect();
         Self::of_maximal(elements, self.0.tolerance.scaled(by.scale))
+    }
+
+    /// Like [`Shape::transformed`], but fails rather than lose an element.
+    pub(crate) fn moved_whole(&self, by: &Transformation) -> Fallible<Self> {
+        let moved = self.transformed(by);
+        if moved.elements().len() < self.elements().len() || (moved.size() < 1e-60 && self.size() > 0.0) {
+            return refuse(Problem::error(
+                "a shape has grown beyond the limit of 10^60, or shrunk below 10^-60",
+            ));
+        }
+        Ok(moved)
+    }
+
+    /// The mean of its elements' middles, which all its symmetries leave in place.
+    pub(crate) fn middle(&self) -> DVec3 {
+        let (corner, count) = (self.bounds().low, self.elements().len().max(1) as f64);
+        corner + self.elements().iter().map(|element| element.middle() - corner).sum::<DVec3>() / count
+    }
+
+    /// The same elements, with a tolerance of at least this distance.
+    pub(super) fn with_distance(&self, distance: f64) -> Self {
+        if distance <= self.tolerance() {
+            return self.clone();
+        }
+        Self::of_maximal(self.elements().to_vec(), self.0.tolerance.coarser(Tolerance::of_distance(distance)))
     }
 
     pub(super) fn joining(pieces: &[Element], tolerance: Tolerance) -> Self {

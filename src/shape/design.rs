@@ -1,34 +1,20 @@
 //! A design in a derivation, the ways in which a rule applies to it, and what comes of each.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-use glam::DVec3;
-use hashbrown::HashMap;
-
-use super::figures::Figures;
 use super::identity::Register;
-use super::matching::{Options, Pattern};
 use super::placed::Placement;
-use super::{Fallible, Matches, Shape, Transformation, refuse};
+use super::steady::Steadier;
+use super::{Fallible, Figures, Matches, Options, Shape, Studio, Transformation};
 use crate::budget::Allowance;
-use crate::diagnostic::Problem;
 use crate::hash::Fingerprint;
-
-/// Rules that compute their left sides could otherwise fill the memory with patterns.
-const MAX_PATTERNS: usize = 4096;
 
 #[derive(Debug)]
 pub(crate) struct Design {
     pub drawn: Arc<Figures>,
     /// In Trescak's tree search: what has been put down.
     placed: Option<Vec<Placement>>,
-}
-
-/// What all searches of one query share, on whichever thread.
-#[derive(Debug, Default)]
-pub(crate) struct Studio {
-    register: Mutex<Register>,
-    patterns: Mutex<HashMap<(Fingerprint, Options), Arc<Pattern>>>,
+    steadier: Steadier,
 }
 
 /// The transformations by which a left side is part of a design, counted from 0.
@@ -38,49 +24,17 @@ pub(crate) enum Choices {
     Placed(Vec<Transformation>),
 }
 
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Studio {
-    pub fn fingerprint(&self, design: &Design) -> Fingerprint {
-        let mut register = locked(&self.register);
-        let own = register.fingerprint(design.shape()).then(design.placed.is_some().into());
-        let placed = design.placed.iter().flatten();
-        let mut prints: Vec<_> =
-            placed.map(|placed| placed.fingerprint(&mut register, design.shape().tolerance())).collect();
-        prints.sort_unstable_by_key(|print| (print.0, print.1));
-        prints.dedup();
-        prints.into_iter().fold(own, Fingerprint::toggled)
-    }
-
-    pub fn bytes(&self) -> u64 {
-        locked(&self.register).bytes()
-    }
-
-    pub fn pattern(&self, left: &Figures, options: Options, allowance: &Allowance) -> Fallible<Arc<Pattern>> {
-        let key = (left.exact(), options);
-        if let Some(known) = locked(&self.patterns).get(&key) {
-            return Ok(known.clone());
-        }
-        let pattern = Pattern::new(&left.shape, options, allowance)?;
-        let mut patterns = locked(&self.patterns);
-        if patterns.len() == MAX_PATTERNS {
-            patterns.clear();
-        }
-        patterns.insert(key, pattern.clone());
-        Ok(pattern)
-    }
-}
-
 impl Design {
     pub fn new(drawn: Arc<Figures>) -> Self {
-        Self { drawn, placed: None }
+        Self { steadier: Steadier::new(&drawn.shape), drawn, placed: None }
     }
 
     /// A design in which rules see only the figures that were put down, beginning with these.
     pub fn for_tree_search(drawn: Arc<Figures>) -> Self {
-        Self { placed: Some(vec![Placement::new(drawn.clone(), Transformation::IDENTITY)]), drawn }
+        Self {
+            placed: Some(vec![Placement::new(drawn.clone(), Transformation::IDENTITY)]),
+            ..Self::new(drawn)
+        }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -93,6 +47,17 @@ impl Design {
 
     pub fn bytes(&self) -> u64 {
         self.shape().bytes() + 256 + self.placed.iter().flatten().map(Placement::bytes).sum::<u64>()
+    }
+
+    /// Agrees for designs that look alike, and in which rules see the same.
+    pub(super) fn fingerprint(&self, register: &mut Register) -> Fingerprint {
+        let seen = register.fingerprint(self.shape()).then(self.is_for_tree_search().into());
+        let placed = self.placed.iter().flatten();
+        let mut prints: Vec<_> =
+            placed.map(|placed| placed.fingerprint(register, self.shape().tolerance())).collect();
+        prints.sort_unstable_by_key(|print| (print.0, print.1));
+        prints.dedup();
+        prints.into_iter().fold(seen, Fingerprint::toggled)
     }
 
     pub fn choices(
@@ -118,31 +83,30 @@ impl Design {
         Ok(Choices::Placed(found))
     }
 
-    /// The design without `erased`, and with a right side in its place.
+    /// The transformation to place a right side by, for one that a left side was found by.
+    pub fn steadied(&self, found: &Transformation, left: &Shape) -> Transformation {
+        self.steadier.steadied(found, left, self.shape())
+    }
+
+    /// The design without `erased`, and with a rule's right side in its place.
     pub fn rewritten(
         &self,
         erased: Option<&Shape>,
+        left: &Shape,
         right: &Arc<Figures>,
         by: &Transformation,
     ) -> Fallible<Self> {
+        let steadier = self.steadier.after(left, &right.shape, by);
         let rest = erased.map_or(self.shape().clone(), |erased| self.shape().difference(erased));
+        let rest = rest.with_distance(steadier.tolerance(&rest));
         let placed = self.placed.as_ref().map(|placed| {
             let kept = placed
                 .iter()
                 .filter_map(|placed| erased.map_or(Some(placed.clone()), |erased| placed.without(erased)));
             kept.chain([Placement::new(right.clone(), *by)]).collect()
         });
-        Ok(Self { drawn: Arc::new(rest.sum(&moved_whole(&right.shape, by)?).into()), placed })
+        Ok(Self { drawn: Arc::new(rest.sum(&right.shape.moved_whole(by)?).into()), placed, steadier })
     }
-}
-
-/// Like [`Shape::transformed`], but fails rather than lose an element.
-pub(crate) fn moved_whole(shape: &Shape, by: &Transformation) -> Fallible<Shape> {
-    let moved = shape.transformed(by);
-    if moved.elements().len() < shape.elements().len() || (moved.size() < 1e-60 && shape.size() > 0.0) {
-        return refuse(Problem::error("a shape has grown beyond the limit of 10^60, or shrunk below 10^-60"));
-    }
-    Ok(moved)
 }
 
 impl Choices {
@@ -176,13 +140,5 @@ impl Choices {
             Self::Seen(matches) => matches.part(choice / matches.each()),
             Self::Placed(found) => left.transformed(&found[choice]),
         }
-    }
-}
-
-impl Shape {
-    /// The mean of its elements' middles, which all its symmetries leave in place.
-    pub(crate) fn middle(&self) -> DVec3 {
-        let (corner, count) = (self.bounds().low, self.elements().len().max(1) as f64);
-        corner + self.elements().iter().map(|element| element.middle() - corner).sum::<DVec3>() / count
     }
 }

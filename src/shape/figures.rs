@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 
 use glam::DVec3;
 
-use super::design::moved_whole;
 use super::element::Carrier;
 use super::{Element, Fallible, Shape, Transformation, refuse};
 use crate::diagnostic::Problem;
@@ -62,7 +61,7 @@ impl Figures {
 
     pub fn transformed(&self, by: &Transformation) -> Fallible<Self> {
         let moved = |figure: Vec<Element>| figure.iter().map(|element| element.transformed(by)).collect();
-        Ok(Self::new(moved_whole(&self.shape, by)?, self.each().map(moved).collect()))
+        Ok(Self::new(self.shape.moved_whole(by)?, self.each().map(moved).collect()))
     }
 
     /// Scaled about the origin by a factor for each axis. A negative one mirrors.
@@ -71,29 +70,34 @@ impl Figures {
         if factors.abs().min_element() == 0.0 {
             return refuse(Problem::error("a shape cannot be scaled by 0"));
         }
-        let stretched = |element: &Element| match element.carrier {
-            Carrier::Point(_) => Element { origin: element.origin * factors, ..*element }.checked(),
-            Carrier::Line(_) => Element::between(element.along(0.0) * factors, element.along(1.0) * factors),
-            Carrier::Circle { radius, u, v } => {
-                let (u, v, scale) = (u * factors, v * factors, (u * factors).length());
-                let is_round = (v.length() / scale - 1.0).abs().max(u.dot(v).abs() / scale / scale) < 1e-9;
-                let carrier = Carrier::Circle { radius: radius * scale, u: u / scale, v: v / scale };
-                let part = element.part(element.start * scale, element.end * scale);
-                Element { origin: element.origin * factors, carrier, ..part }.checked().filter(|_| is_round)
-            }
+        let of_figure =
+            |figure: Vec<Element>| figure.iter().map(|element| stretched(element, factors)).collect();
+        let Some(figures): Option<Vec<Vec<_>>> = self.each().map(of_figure).collect() else {
+            let message = "stretching this shape would make an ellipse of an arc, or pass the limit of 10^60";
+            return refuse(Problem::error(message).hint("scale a shape with arcs alike in all directions"));
         };
-        let Some(figures) =
-            self.each().map(|figure| figure.iter().map(stretched).collect()).collect::<Option<Vec<Vec<_>>>>()
-        else {
-            let problem = Problem::error(
-                "stretching this shape would make an ellipse of an arc, or pass the limit of 10^60",
-            );
-            return refuse(problem.hint("scale a shape with arcs alike in all directions"));
-        };
+        // The tolerance grows as the longest side does.
         let scale = if self.shape.is_flat() { factors.with_z(0.0) } else { factors }.abs().max_element();
         Ok(Self::new(
             self.shape.transformed(&Transformation::scaling(scale)).of_parts(&figures.concat()),
             figures,
         ))
+    }
+}
+
+/// Nothing, if an arc would not stay circular.
+fn stretched(element: &Element, factors: DVec3) -> Option<Element> {
+    let origin = element.origin * factors;
+    match element.carrier {
+        Carrier::Point(_) => Element { origin, ..*element }.checked(),
+        Carrier::Line(_) => Element::between(element.along(0.0) * factors, element.along(1.0) * factors),
+        Carrier::Circle { radius, u, v } => {
+            let scale = (u * factors).length();
+            let [u, v] = [u, v].map(|axis| axis * factors / scale);
+            let is_round = (v.length() - 1.0).abs().max(u.dot(v).abs()) < 1e-9;
+            let carrier = Carrier::Circle { radius: radius * scale, u, v };
+            let arc = Element { origin, carrier, start: element.start * scale, end: element.end * scale };
+            arc.checked().filter(|_| is_round)
+        }
     }
 }

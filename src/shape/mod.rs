@@ -30,19 +30,24 @@ mod notation;
 mod placed;
 mod plate;
 mod sketch;
+mod steady;
+mod stroke;
+mod studio;
 mod svg;
 mod tolerance;
 mod transformation;
 mod view;
+mod writing;
 
 pub use self::algebra::Shape;
-pub(crate) use self::design::{Choices, Design, Studio, locked, moved_whole};
+pub(crate) use self::design::{Choices, Design};
 pub use self::element::Element;
 pub(crate) use self::figures::Figures;
 pub use self::lattice::Lattice;
 pub use self::matching::{Matcher, Matches, Under};
 pub(crate) use self::matching::{Options, Pattern};
 pub(crate) use self::notation::{names_drawing, read_in_grammar};
+pub(crate) use self::studio::{Studio, locked};
 pub use self::svg::SvgReader;
 pub use self::transformation::Transformation;
 pub(crate) use self::view::View;
@@ -52,7 +57,7 @@ use crate::syntax::Sources;
 /// The problem has no place yet, so that a grammar can give it one.
 pub(crate) type Fallible<T> = Result<T, (ErrorKind, Problem)>;
 
-fn refuse<T>(problem: Problem) -> Fallible<T> {
+pub(crate) fn refuse<T>(problem: Problem) -> Fallible<T> {
     Err((ErrorKind::Input, problem))
 }
 

@@ -1,14 +1,13 @@
-//! Shapes as text: SVG path data, and statements for markers, 3D elements and files.
+//! Reads shapes from text: SVG path data, and statements for markers, 3D elements and files.
 
-use std::f64::consts::PI;
-use std::fmt;
 use std::path::Path;
 
-use glam::{DAffine2, DVec3};
+use glam::DAffine2;
 use svgtypes::NumberListParser;
 
 use super::figures::Figures;
-use super::sketch::{Sketch, Stroke};
+use super::sketch::Sketch;
+use super::stroke::Stroke;
 use super::tolerance::EXACT;
 use super::{Element, Shape, SvgReader, unplaced};
 use crate::diagnostic::{ErrorKind, Problem, listing};
@@ -83,6 +82,14 @@ pub(crate) fn names_drawing(statement: &str) -> bool {
         .is_some_and(|(_, end)| ["svg", "svgz"].iter().any(|known| end.eq_ignore_ascii_case(known)))
 }
 
+/// What the statements of a text say, before any file is read.
+#[derive(Default)]
+struct Stated<'a> {
+    sketch: Sketch,
+    files: Vec<&'a str>,
+    tolerance: Option<f64>,
+}
+
 /// Files are looked for in `folder`.
 fn read(
     text: &str,
@@ -90,69 +97,69 @@ fn read(
     sources: &Sources,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Figures, Unreadable> {
-    let (mut sketch, mut files, mut asked) = (Sketch::default(), Vec::new(), None);
-    sketch.rounding.least_decimals = 3;
     let statements: Vec<_> =
         text.split(';').map(str::trim).filter(|statement| !statement.is_empty()).collect();
-    let wrong = |statement: &str, what: &str| {
-        let words = statement.split_whitespace().collect::<Vec<_>>().join(" ");
-        let shown: String = words.chars().take(40).collect();
-        Problem::error(format!("`{shown}{}` {what}", if shown.len() < words.len() { "…" } else { "" }))
-    };
-    for (number, &statement) in statements.iter().enumerate() {
-        let (word, rest) = statement.split_once(char::is_whitespace).unwrap_or((statement, ""));
-        let (word, place) = (word.to_lowercase(), number..number + 1);
-        let is_path = word.strip_prefix('m').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
-        if names_drawing(statement) {
-            files.push(folder.join(statement));
-        } else if is_path {
-            let problem = |error| {
-                wrong(statement, "is not SVG path data")
-                    .hint(format!("{error}"))
-                    .hint("statements have `;` between them")
-            };
-            sketch
-                .path(statement, DAffine2::IDENTITY, place)
-                .map_err(|error| Unreadable::Text(problem(error)))?;
-        } else if let Some((_, usage)) = STATEMENTS.iter().find(|(name, _)| *name == word) {
-            let misuse =
-                || Unreadable::Text(wrong(statement, "cannot be read").hint(format!("write {usage}")));
-            if word == "tolerance" {
-                asked = Some(
-                    rest.trim()
-                        .parse()
-                        .ok()
-                        .filter(|&fraction| SvgReader::is_tolerance(fraction))
-                        .ok_or_else(misuse)?,
-                );
-                continue;
-            }
-            sketch.begin_figure(place);
-            let elements = elements(&word, rest.trim(), &mut sketch).ok_or_else(misuse)?;
-            elements.into_iter().for_each(|element| sketch.add(Stroke::Exact(element)));
-        } else {
-            let names = STATEMENTS.map(|(name, _)| name);
-            let advice =
-                format!("a shape is path data such as `M0 0 H2 V2 Z`, an `.svg` file, or {}", listing(names));
-            return Err(Unreadable::Text(wrong(statement, "is no shape").suggest(&word, names, advice)));
-        }
+    let mut stated = Stated::default();
+    stated.sketch.rounding.least_decimals = 3;
+    for (number, statement) in statements.iter().enumerate() {
+        stated.add(statement, number).map_err(Unreadable::Text)?;
     }
-    let mut whole = sketch.finish(asked, EXACT).map_err(|refusals| {
+    let mut whole = stated.sketch.finish(stated.tolerance, EXACT).map_err(|refusals| {
         let (place, what) = &refusals[0];
-        Unreadable::Text(
-            wrong(statements[place.start], &format!("has {what}"))
-                .hint("shapes consist of straight lines and circular arcs"),
-        )
+        let problem = wrong(statements[place.start], &format!("has {what}"));
+        Unreadable::Text(problem.hint("shapes consist of straight lines and circular arcs"))
     })?;
-    for file in files {
-        let mut reader = asked.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
-        let read = reader.figures_in(&file, sources).map_err(Unreadable::File)?;
+    for file in stated.files {
+        let mut reader = stated.tolerance.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
+        whole = whole.sum(&reader.figures_in(&folder.join(file), sources).map_err(Unreadable::File)?);
         warnings.extend_from_slice(reader.warnings());
-        whole = whole.sum(&read);
     }
     Ok(whole)
 }
 
+impl<'a> Stated<'a> {
+    /// A statement's number is its place in the sketch.
+    fn add(&mut self, statement: &'a str, number: usize) -> Result<(), Problem> {
+        let (word, rest) = statement.split_once(char::is_whitespace).unwrap_or((statement, ""));
+        let (word, rest, place) = (word.to_lowercase(), rest.trim(), number..number + 1);
+        let is_path = word.strip_prefix('m').is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+        if names_drawing(statement) {
+            self.files.push(statement);
+            return Ok(());
+        } else if is_path {
+            return self.sketch.path(statement, DAffine2::IDENTITY, place).map_err(|error| {
+                let problem = wrong(statement, "is not SVG path data").hint(error.to_string());
+                problem.hint("statements have `;` between them")
+            });
+        }
+        let Some((_, usage)) = STATEMENTS.iter().find(|(name, _)| *name == word) else {
+            let names = STATEMENTS.map(|(name, _)| name);
+            let advice =
+                format!("a shape is path data such as `M0 0 H2 V2 Z`, an `.svg` file, or {}", listing(names));
+            return Err(wrong(statement, "is no shape").suggest(&word, names, advice));
+        };
+        let misuse = || wrong(statement, "cannot be read").hint(format!("write {usage}"));
+        if word == "tolerance" {
+            let fraction = rest.parse().ok().filter(|&fraction| SvgReader::is_tolerance(fraction));
+            self.tolerance = Some(fraction.ok_or_else(misuse)?);
+        } else {
+            self.sketch.begin_figure(place);
+            for element in elements(&word, rest, &mut self.sketch).ok_or_else(misuse)? {
+                self.sketch.add(Stroke::Exact(element));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Quotes the start of a statement.
+fn wrong(statement: &str, what: &str) -> Problem {
+    let words = statement.split_whitespace().collect::<Vec<_>>().join(" ");
+    let shown: String = words.chars().take(40).collect();
+    Problem::error(format!("`{shown}{}` {what}", if shown.len() < words.len() { "…" } else { "" }))
+}
+
+/// The elements of a statement, if its arguments are right.
 fn elements(name: &str, arguments: &str, sketch: &mut Sketch) -> Option<Vec<Element>> {
     let (label, arguments) =
         if name == "point" { arguments.split_once(char::is_whitespace)? } else { ("", arguments) };
@@ -194,92 +201,4 @@ fn elements(name: &str, arguments: &str, sketch: &mut Sketch) -> Option<Vec<Elem
         _ => return None,
     };
     (!elements.is_empty()).then_some(elements)
-}
-
-/// Writes coordinates with the decimals that a tolerance calls for.
-#[derive(Clone, Copy)]
-pub(super) struct Digits(usize);
-
-impl Digits {
-    pub fn within(tolerance: f64) -> Self {
-        Self((-libm::log10(tolerance / 4.0)).ceil().clamp(0.0, 80.0) as usize)
-    }
-
-    pub fn number(self, number: f64) -> String {
-        let text = format!("{number:.*}", self.0);
-        let text = if self.0 > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
-        if text == "-0" { "0" } else { text }.to_owned()
-    }
-
-    pub fn point(self, point: DVec3, is_flat: bool) -> String {
-        let coordinates = point.to_array().map(|coordinate| self.number(coordinate));
-        coordinates[..if is_flat { 2 } else { 3 }].join(" ")
-    }
-
-    /// A flat line or arc as one subpath.
-    pub fn subpath(self, element: &Element) -> String {
-        let at = |fraction: f64| self.point(element.along(fraction), true);
-        let Some(radius) = element.radius() else { return format!("M{} L{}", at(0.0), at(1.0)) };
-        let turns = element.length() / radius / (2.0 * PI);
-        // The chord of nearly a half or a whole turn would not tell where the centre is.
-        let pieces = match turns {
-            _ if element.is_closed() || (0.42..0.58).contains(&turns) && (turns - 0.5).abs() > 1e-9 => 2,
-            0.84.. => 3,
-            _ => 1,
-        };
-        let flags = [pieces == 1 && turns > 0.55, element.axis().z > 0.0].map(u8::from);
-        let (radius, mut text) = (self.number(radius), format!("M{}", at(0.0)));
-        for piece in 1..=pieces {
-            text += &format!(
-                " A{radius} {radius} 0 {} {} {}",
-                flags[0],
-                flags[1],
-                at(f64::from(piece) / f64::from(pieces))
-            );
-        }
-        if element.is_closed() { text + " Z" } else { text }
-    }
-
-    fn statement(self, element: &Element, is_flat: bool) -> String {
-        let at = |fraction: f64| self.point(element.along(fraction), is_flat);
-        match (element.label(), element.radius()) {
-            (Some(label), _) => format!("point {label} {}", at(0.0)),
-            _ if is_flat => self.subpath(element),
-            (_, None) => format!("line {}, {}", at(0.0), at(1.0)),
-            (_, Some(radius)) if element.is_closed() => {
-                let axis = Self(12).point(element.axis(), false);
-                format!("circle {}, {}, {axis}", self.point(element.origin, false), self.number(radius))
-            }
-            _ => format!("arc {}, {}, {}", at(0.0), at(0.5), at(1.0)),
-        }
-    }
-}
-
-impl fmt::Display for Element {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Shape::new([*self]).fmt(f)
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (digits, is_flat) = (Digits::within(self.tolerance()), self.is_flat());
-        for (at, element) in self.in_reading_order().iter().enumerate() {
-            let gap = if at == 0 {
-                ""
-            } else if is_flat && !element.is_marker() {
-                " "
-            } else {
-                "; "
-            };
-            write!(f, "{gap}{}", digits.statement(element, is_flat))?;
-        }
-        Ok(())
-    }
-}
-
-impl fmt::Debug for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Shape(\"{self}\")")
-    }
 }

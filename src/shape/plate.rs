@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 use glam::DVec2;
 
 use super::index::Bounds;
-use super::notation::Digits;
 use super::view::View;
+use super::writing::Digits;
 use super::{Lattice, Matches, Shape, Transformation, unplaced};
 use crate::Error;
 use crate::diagnostic::{ErrorKind, Problem};

@@ -4,10 +4,19 @@ use super::index::Bounds;
 
 /// The tolerance of exact and computed shapes, as a fraction of their size.
 pub(super) const EXACT: f64 = 1e-9;
-/// The least for an SVG file, since drawing programs calculate in single precision.
+/// The usual least for an SVG file, since drawing programs calculate in single precision.
 pub(super) const DRAWN: f64 = 1e-5;
 /// The most that is assumed without being asked for.
 pub(super) const COARSEST: f64 = 1e-3;
+
+/// It takes so many different numbers to show that a drawing has only two decimals. A rectangle of
+/// 100 by 100.05 is meant as that.
+const WITNESSES: usize = 3;
+
+/// The least fraction for a drawing of some size, lowered so that its smallest figure is still seen.
+pub(super) fn sparing(least: f64, smallest_figure: f64, size: f64) -> f64 {
+    (smallest_figure / 100.0 / size).max(10.0 * EXACT).min(least)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tolerance {
@@ -18,6 +27,10 @@ pub(super) struct Tolerance {
 
 impl Tolerance {
     pub const NONE: Self = Self { distance: 0.0, ceiling: COARSEST };
+
+    pub fn of_distance(distance: f64) -> Self {
+        Self { distance, ..Self::NONE }
+    }
 
     /// Exactly this fraction of the size, as far as floating point can tell.
     pub fn relative(fraction: f64, bounds: Bounds) -> Self {
@@ -60,6 +73,10 @@ pub(super) struct Rounding {
     pub least_decimals: i32,
     /// The worth of the last digit of each number that looks rounded, in the drawing's units.
     units: Vec<f64>,
+    /// The first few different ones among those numbers.
+    witnesses: Vec<f64>,
+    /// The worth of a third decimal.
+    thousandth: f64,
     most_digits: i32,
     /// The largest worth of a first digit.
     leading: f64,
@@ -76,6 +93,10 @@ impl Rounding {
             self.leading = self.leading.max(scale * libm::exp10(exponent.into()));
             if let Some(unit) = last_place(number, self.least_decimals) {
                 self.units.push(scale * unit);
+                if self.witnesses.len() < WITNESSES && !self.witnesses.contains(&number.abs()) {
+                    self.witnesses.push(number.abs());
+                }
+                self.thousandth = self.thousandth.max(scale / 1000.0);
                 self.most_digits = self.most_digits.max(digits);
             }
         }
@@ -94,6 +115,7 @@ impl Rounding {
         // The median is not misled by a few long numbers, or by those whose last digits were zeros.
         let middle = (self.units.len() - 1) / 2;
         let unit = *self.units.select_nth_unstable_by(middle, f64::total_cmp).1;
+        let unit = if self.witnesses.len() < WITNESSES { unit.min(self.thousandth) } else { unit };
         // Some programs keep six or eight digits, and so fewer decimals of large numbers.
         let floating = if self.most_digits >= 6 {
             self.leading * libm::exp10((1 - self.most_digits).into())

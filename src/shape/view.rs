@@ -9,7 +9,7 @@ use kurbo::BezPath;
 
 use super::element::Carrier;
 use super::index::Bounds;
-use super::notation::Digits;
+use super::writing::Digits;
 use super::{Element, Shape};
 
 /// OBJ has no arcs that programs read, so a circle has this many sides.
@@ -21,7 +21,7 @@ const CUBICS: f64 = 12.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
     Plan,
-    /// A parallel projection from above with z up, at angles that keep a cube's corners apart.
+    /// A parallel projection from above with z up, at angles that keep the lines of a cubic grid apart.
     Oblique,
 }
 
@@ -34,7 +34,7 @@ impl View {
         if self == Self::Plan {
             return point.truncate();
         }
-        let turned = DVec2::from_angle(19f64.to_radians()).rotate(point.truncate());
+        let turned = DVec2::from_angle(21f64.to_radians()).rotate(point.truncate());
         let (sin, cos) = libm::sincos(22f64.to_radians());
         DVec2::new(turned.x, sin * turned.y - cos * point.z)
     }
@@ -106,7 +106,7 @@ impl View {
     fn ellipse(self, arc: &Element, digits: Digits) -> String {
         let spoke = arc.along(0.0) - arc.origin;
         let axes = DMat2::from_cols(self.point(spoke), self.point(arc.axis().cross(spoke)));
-        let (long, short) = super::sketch::stretches(axes);
+        let (long, short) = super::stroke::stretches(axes);
         let spread = axes * axes.transpose();
         let tilt = libm::atan2(2.0 * spread.x_axis.y, spread.x_axis.x - spread.y_axis.y) * 90.0 / PI;
         let [long, short] = [long, short].map(|radius| digits.number(radius));

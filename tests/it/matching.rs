@@ -134,8 +134,8 @@ fn endless_patterns_are_refused_or_pinned_to_whole_elements() {
 #[test]
 fn near_misses_need_a_tolerance() {
     let scratch = with_cases();
-    scratch.write("oblong.svg", r#"<svg><rect width="100" height="100.1"/></svg>"#);
-    scratch.fails("match square.svg oblong.svg", 1, &[]);
+    scratch.write("oblong.svg", r#"<svg><rect width="100" height="100.05"/></svg>"#);
+    scratch.fails("match square.svg oblong.svg", 1, &["may need `--tolerance"]);
     assert_eq!(report(&scratch, "square.svg oblong.svg --tolerance 0.001")["transformations"], 8);
     scratch.fails("match square.svg oblong.svg --tolerance 3", 2, &["fraction of the drawing's size"]);
 }

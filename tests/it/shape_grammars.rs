@@ -1,6 +1,7 @@
 //! Shape rules in grammars.
 
-use urform::shape::{Lattice, Matcher, Shape, SvgReader};
+use glam::{DMat2, DVec2};
+use urform::shape::{Element, Lattice, Matcher, Shape, SvgReader, Transformation};
 use urform::{Format, Grammar, Order, Picture, Search, Styling};
 
 use crate::matching::shape;
@@ -103,6 +104,29 @@ fn rules_are_steered_by_counters_and_by_the_match() {
 }
 
 #[test]
+fn a_rules_shapes_may_depend_on_counters_and_on_its_own_choices() {
+    let [double, triple] = ["M-1 -1 H3 V3 H-1 Z", "M-2 -2 H4 V4 H-2 Z"].map(shape);
+    for rule in [
+        "r := modification & [ LEFT square, STRETCH 2..3 ].",
+        "r := modification & [ LEFT square, K #k & 0..1, STRETCH (#k + 2) ].",
+        "r := substitution & [ LEFT #l & square, K #k & 2..3, RIGHT (scaled(moved(#l, 1 / #k - 1, 1 / #k - 1), #k)) ].",
+    ] {
+        assert_eq!(all(rule, "INITIAL square, STEPS 1"), [double.clone(), triple.clone()], "{rule}");
+    }
+    let counted = "bag :+ [ N integer ]. r := modification & [ LEFT square, BAG.N #n, STRETCH (#n + 1) ].";
+    assert_eq!(all(counted, "INITIAL square, STEPS 1, START.BAG.N 2"), [triple]);
+}
+
+#[test]
+fn a_least_number_of_steps_may_go_round_a_cycle() {
+    let turn = "r := modification & [ LEFT square, TURN 45 ].";
+    let steps = first(&ask(&grammar(turn, "INITIAL square"), "[ STEPS 5.. ]"), 9, |answer| {
+        answer.shape_steps().len()
+    });
+    assert_eq!(steps, [5, 6]);
+}
+
+#[test]
 fn trescaks_three_modes() {
     let count = |query: &str| bundled("squares", query, "[ STEPS 2 ]").count().unwrap();
     assert_eq!([count("tree"), count("marked"), count("emergent")], [1, 18, 34]);
@@ -171,15 +195,45 @@ fn hundreds_of_steps_lose_nothing() {
     let grammar = grammar(GROW, r#"INITIAL (moved(turned("M0 0 H2 V2 H0 Z", 31), 4000, 0)), STEPS 150"#);
     let design = designs(search(&grammar).order(Order::Random(2)), 1).remove(0);
     let upright = design
-        .transformed(&urform::shape::Transformation::translation([-4000.0, 0.0, 0.0]))
-        .transformed(&urform::shape::Transformation::rotation([0.0, 0.0, 1.0], -31.0));
+        .transformed(&Transformation::translation([-4000.0, 0.0, 0.0]))
+        .transformed(&Transformation::rotation([0.0, 0.0, 1.0], -31.0));
     let snapped = upright.elements().iter().map(|line| {
         let [from, to] = [0.0, 1.0].map(|end| line.point(end).map(|at| (at * 65536.0).round() / 65536.0));
-        urform::shape::Element::line(from, to).unwrap()
+        Element::line(from, to).unwrap()
     });
     let (exact, squares) = (Shape::new(snapped), Matcher::new(&shape(SQUARE)));
     assert_eq!((&exact, exact.elements().len()), (&upright, design.elements().len()));
     assert_eq!(squares.find(&design).unwrap().len(), squares.find(&exact).unwrap().len());
+}
+
+#[test]
+fn rounded_rules_do_not_drift() {
+    // Grids of triangles and of hexagons, by steps along two axes at 60 degrees. They are drawn at a slant.
+    let axes = [0.3, 0.3 + std::f64::consts::FRAC_PI_3].map(|angle| 10.0 * DVec2::from_angle(angle));
+    let (to_page, origin) = (DMat2::from_cols(axes[0], axes[1]), DVec2::new(312.3456, 77.7777));
+    let polygon = |corners: &[[i8; 2]], shift: f64| {
+        let placed =
+            corners.iter().map(|corner| to_page * (DVec2::from(corner.map(f64::from)) + shift) + origin);
+        format!("M{}Z", placed.map(|DVec2 { x, y }| format!("{x:.3} {y:.3} ")).collect::<String>())
+    };
+    let hexagon = [[1, 0], [0, 1], [-1, 1], [-1, 0], [0, -1], [1, -1]];
+    for (left, right) in [
+        (polygon(&[[0, 0], [1, 0], [0, 1]], 0.0), polygon(&[[1, 0], [0, 1], [1, 1]], 0.0)),
+        (polygon(&hexagon, 0.0), polygon(&hexagon, 1.0)),
+    ] {
+        let rule = format!(r#"r := addition & [ LEFT "{left}", RIGHT "{right}", SCALE 1 ]."#);
+        let grammar = grammar(&rule, &format!(r#"INITIAL "{left}", STEPS 200"#));
+        let design = designs(search(&grammar).order(Order::Random(1)), 1).remove(0);
+        let on_grid = design.elements().iter().map(|line| {
+            let [from, to] = [0.0, 1.0].map(|end| {
+                let steps = to_page.inverse() * (DVec2::from_slice(&line.point(end)) - origin);
+                assert!(steps.distance(steps.round()) < 0.005, "{line} has strayed");
+                steps.round().extend(0.0).into()
+            });
+            Element::line(from, to).unwrap()
+        });
+        assert_eq!(Shape::new(on_grid).elements().len(), design.elements().len(), "some strokes are double");
+    }
 }
 
 #[test]
@@ -264,6 +318,8 @@ fn mistakes_are_named_with_their_place() {
         (r#"addition & [ LEFT "M0 0 Q", RIGHT square ]"#, 2, "is not SVG path data"),
         (r#"addition & [ LEFT "lime 0 0, 1 1", RIGHT square ]"#, 2, "did you mean `line`?"),
         ("addition & [ LEFT square ]", 2, "the RIGHT of a `r` is unknown"),
+        ("modification & [ LEFT square, X #x, STRETCH (#x + 2) ]", 2, "not from the match"),
+        (r#"addition & [ LEFT square, RIGHT (turned("M0 0 H1", 90, 1)) ]"#, 2, "an axis is three numbers"),
         ("addition & [ LEFT 3, RIGHT square ]", 2, "no shape"),
         (r#"addition & [ LEFT square, RIGHT "", UNDER "isometrie" ]"#, 2, "did you mean `isometries`?"),
         (r#"modification & [ LEFT "M0 0 H2 A1 1 0 0 1 0 0", STRETCH-X 2 ]"#, 2, "ellipse"),
@@ -273,11 +329,58 @@ fn mistakes_are_named_with_their_place() {
         let scratch = Scratch::with(&text(&format!("\nr := {rule}.\n"), "INITIAL square, STEPS 9"));
         scratch.fails("solve g.tdl", status, &[phrase, "g.tdl:2:"]);
     }
+    Scratch::with(&text(GROW, r#"INITIAL square, MODE "trees""#)).fails(
+        "check g.tdl",
+        2,
+        &["did you mean `tree`?"],
+    );
     Scratch::with(r#":include "urform:bag". :include "urform:shape"."#).fails(
         "check g.tdl",
         2,
         &["cannot be included beside"],
     );
+}
+
+#[test]
+fn dead_ends_are_told_in_rules_and_matches() {
+    let rules = r#"bag :+ [ N integer ].
+        big := addition & [ LEFT square, RIGHT "M1 1 H3 V3 H1 Z", SCALE (> 1/2) ].
+        late := addition & [ LEFT square, RIGHT square, BAG.N 9 ]."#;
+    let scratch = Scratch::with(&text(rules, "INITIAL square, STEPS 1"));
+    for (command, phrases) in [
+        (
+            "next g.tdl 'M0 0 H1'",
+            &["`big`: its left side is not part of the design", "`late`: the counter n is `0`"][..],
+        ),
+        (
+            "next g.tdl 'M0 0 H1 V1 H0 Z'",
+            &["no match of `big` will do", "SCALE is `1/2`, but must be more than `1/2`"],
+        ),
+        ("solve g.tdl --where '[ START.MOVE.ANGLE 45 ]'", &["ANGLE is `90`, but must be `45`"]),
+        (
+            "solve g.tdl --where '[ START [ BAG.N 9, MOVE late ] ]'",
+            &["it would add nothing", "the bag is n = 9"],
+        ),
+        ("solve g.tdl --where '[ MARKERS 1 ]'", &["MARKERS is `0`, but must be `1`"]),
+    ] {
+        let told = scratch.fails(command, 1, phrases).stderr;
+        assert!(!told.contains("IS-DEFINED") && !told.contains("TO-GO"), "{told}");
+    }
+    scratch.fails("solve g.tdl -n 1 --trace", 0, &["step 1 with n = 0: `big`", "big.PICK: 1"]);
+}
+
+#[test]
+fn other_grammars_keep_the_librarys_names_for_themselves() {
+    let grammar = parse(
+        r#":include "urform:draw". substitution := *top*. shape := *top*. sum := shape.
+        figure := *top* & [ SHAPE shape, MARKS 3 ].
+        derivation := *top* & [ OF figure, DRAW circle & [ RADIUS 2 ] ]. :query main := derivation."#,
+    );
+    let read = |answer: &urform::Answer<'_>| {
+        (answer.root().get("OF").unwrap().to_string(), Picture::new(answer).unwrap().shapes())
+    };
+    assert!(!grammar.is_shape_grammar());
+    assert_eq!(first(&ask(&grammar, "*top*"), 2, read), [("figure & [ SHAPE sum, MARKS 3 ]".to_owned(), 1)]);
 }
 
 #[test]

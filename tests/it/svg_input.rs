@@ -118,6 +118,12 @@ fn files_of_three_programs_show_one_drawing() {
 }
 
 #[test]
+fn small_figures_far_apart_are_kept() {
+    let drawing = read(&document(r#"<rect width="10" height="10"/><rect x="1e6" width="10" height="10"/>"#));
+    assert_eq!(Matcher::new(&shape("M0 0 H1 V1 H0 Z")).find(&drawing).unwrap().len(), 2);
+}
+
+#[test]
 fn cubics_are_arcs_whatever_their_handles() {
     for handle in [55.228, 55.191, 55.2, 55.23] {
         let quarter = format!(r#"<path id="q" d="M100 0 C100 {handle} {handle} 100 0 100"/>"#);
@@ -139,7 +145,7 @@ fn what_cannot_be_read_is_named_with_its_place() {
         .collect();
     for (body, phrase) in [
         (r#"<path d="M0 0 C0 9 9 0 9 9"/>"#, "`path` has a curve from 0,0 to 9,9 that is no circular arc"),
-        (r#"<path d="M0 0 Q50 0 50 50"/>"#, "no circular arc"),
+        (r#"<path id="bow" d="M0 0 Q50 0 50 50"/>"#, "its id is `bow`"),
         (r#"<path d="M0 0 C50 50 -50 50 0 0"/>"#, "no circular arc"),
         (r#"<ellipse rx="2" ry="3"/>"#, "`ellipse` has an ellipse with the radii 3 and 2"),
         (r#"<circle r="2" transform="scale(1 2)"/>"#, "`circle` has an ellipse"),

@@ -1,8 +1,11 @@
 //! Shapes as values. They are kept among the versions of sets, so that they unify, are told apart
 //! and are dropped on backtracking as sets are.
 
+mod counters;
+mod derivation;
 mod functions;
 mod measure;
+mod node;
 mod rule;
 
 use std::sync::{Arc, Mutex};
@@ -60,6 +63,10 @@ impl Shapes {
     pub(super) fn pop(&mut self) {
         self.bytes -= self.entries.pop().map_or(0, |entry| entry.bytes);
     }
+}
+
+fn count(count: usize) -> Cell {
+    Cell::int(count as i64).unwrap_or(Cell::UNSET)
 }
 
 impl Heap {

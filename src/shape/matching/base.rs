@@ -114,23 +114,7 @@ impl Base {
             return base;
         };
         let point = origin.point(&parts);
-        // Each measure, with the share by which it changes when points move by 1.
-        let mut measures: SmallVec<[(Measure, f64); 16]> = SmallVec::new();
-        for (at, part) in parts.iter().enumerate() {
-            let offset = Measure::Offset(at).vector(&parts, point);
-            measures
-                .push((Measure::Offset(at), (origin_doubt + wobble(part, point + offset)) / offset.length()));
-            if let Some(radius) = part.radius() {
-                let doubt = wobble(part, point) / radius;
-                measures.push((Measure::Radius(at), doubt));
-                measures.extend(options.is_spatial.then_some((Measure::Axis(at), doubt)));
-                measures
-                    .extend((options.is_whole && !part.is_closed()).then_some((Measure::Bulge(at), doubt)));
-            } else if part.is_line() {
-                measures.push((Measure::Axis(at), 2.0 / part.length()));
-                measures.extend(options.is_whole.then_some((Measure::Length(at), 2.0 / part.length())));
-            }
-        }
+        let measures = measures(&parts, point, origin_doubt, options);
         let steadiest = |doubt_of: &dyn Fn(Measure, f64) -> Option<f64>| {
             let all =
                 measures.iter().filter_map(|&(measure, doubt)| Some((measure, doubt_of(measure, doubt)?)));
@@ -225,6 +209,28 @@ impl Base {
     }
 }
 
+/// Each measure from an origin, with the share by which it changes when points move by 1.
+fn measures(parts: &[&Element], origin: DVec3, origin_doubt: f64, options: Options) -> Vec<(Measure, f64)> {
+    let mut measures = Vec::new();
+    for (at, part) in parts.iter().enumerate() {
+        let offset = Measure::Offset(at).vector(parts, origin);
+        let doubt = (origin_doubt + wobble(part, origin + offset)) / offset.length();
+        measures.push((Measure::Offset(at), doubt));
+        if let Some(radius) = part.radius() {
+            let doubt = wobble(part, origin) / radius;
+            measures.push((Measure::Radius(at), doubt));
+            measures.extend(options.is_spatial.then_some((Measure::Axis(at), doubt)));
+            measures.extend((options.is_whole && !part.is_closed()).then_some((Measure::Bulge(at), doubt)));
+        } else if part.is_line() {
+            let doubt = 2.0 / part.length();
+            measures.push((Measure::Axis(at), doubt));
+            measures.extend(options.is_whole.then_some((Measure::Length(at), doubt)));
+        }
+    }
+    measures
+}
+
+/// The registration point that moves least when the elements do, and by how much.
 fn steadiest_origin(parts: &[&Element], tolerance: f64, is_whole: bool) -> Option<(Origin, f64)> {
     let mut origins: SmallVec<[(Origin, f64); 16]> = SmallVec::new();
     for (at, part) in parts.iter().enumerate() {

@@ -172,36 +172,21 @@ impl Pattern {
         }
         let options = Options { is_spatial: options.is_spatial || !shape.is_flat(), ..options };
         let base = Base::choose(shape, options, false);
-        let Some(mut freedoms) = base.freedoms(shape, options) else {
-            return endless("its lines are all parallel, so it can slide along them");
-        };
-        if options.is_whole {
-            freedoms.clear();
-        } else if let Some(motion) = freedoms.iter().find(|motion| shape.transformed(motion) != *shape) {
-            return endless(if motion.scale == 1.0 {
-                "its arcs have one centre, so it can turn about that"
-            } else {
-                "its lines all pass through one point, so it fits at every smaller scale"
-            });
-        }
+        let freedoms = freedoms(shape, &base, options)?;
         let has_markers = shape.markers().next().is_some();
-        let by_markers = has_markers
-            .then(|| Base::choose(shape, options, true))
-            .filter(|other| other.missing == base.missing);
-        let by_markers =
-            by_markers.map(|base| Template::with_symmetries(shape, options, base, allowance)).transpose()?;
+        let by_markers = match has_markers.then(|| Base::choose(shape, options, true)) {
+            Some(other) if other.missing == base.missing => {
+                Some(Template::with_symmetries(shape, options, other, allowance)?.0)
+            }
+            _ => None,
+        };
         let (template, mut symmetries) = Template::with_symmetries(shape, options, base, allowance)?;
         symmetries.sort_by(|a, b| a.tilt().total_cmp(&b.tilt()));
+        // The first is the identity, but for noise.
         symmetries.splice(..symmetries.len().min(1), [Transformation::IDENTITY]);
         let mirror = symmetries.iter().copied().find(Transformation::is_mirrored);
         symmetries.retain(|symmetry| options.under.mirrors() || !symmetry.is_mirrored());
-        Ok(Arc::new(Self {
-            template,
-            by_markers: by_markers.map(|(template, _)| template),
-            symmetries,
-            mirror,
-            freedoms,
-        }))
+        Ok(Arc::new(Self { template, by_markers, symmetries, mirror, freedoms }))
     }
 
     pub fn shape(&self) -> &Shape {
@@ -217,6 +202,21 @@ impl Pattern {
             "the rule has endlessly many results: its left side can turn or grow in place, and its right side cannot",
         );
         refuse(problem.hint("add a marker to the left side, or allow only translations").hint(WHOLE))
+    }
+}
+
+/// The motions that a base leaves free. Each must leave the pattern in place, or its matches are endless.
+fn freedoms(pattern: &Shape, base: &Base, options: Options) -> Fallible<Vec<Transformation>> {
+    let Some(freedoms) = base.freedoms(pattern, options) else {
+        return endless("its lines are all parallel, so it can slide along them");
+    };
+    if options.is_whole {
+        return Ok(Vec::new());
+    }
+    match freedoms.iter().find(|motion| pattern.transformed(motion) != *pattern) {
+        Some(motion) if motion.scale == 1.0 => endless("its arcs have one centre, so it can turn about that"),
+        Some(_) => endless("its lines all pass through one point, so it fits at every smaller scale"),
+        None => Ok(freedoms),
     }
 }
 

@@ -9,10 +9,12 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use roxmltree::{Document, ParsingOptions};
+use hashbrown::HashMap;
+use roxmltree::{Document, Node, ParsingOptions};
 
 use super::Shape;
 use super::figures::Figures;
+use super::sketch::Refusal;
 use super::tolerance::DRAWN;
 use crate::diagnostic::{Problem, locate_all};
 use crate::syntax::{MAX_FILE_BYTES, Origin, Sources, Span, decode};
@@ -128,15 +130,16 @@ fn read(text: &str, tolerance: Option<f64>, warnings: &mut Vec<Placed>) -> Resul
     })?;
     let sketch = walk::sketch(&document, warnings)?;
     sketch.finish(tolerance, DRAWN).map_err(|refusals| {
-        let refused = refusals.into_iter().map(|(place, what)| {
-            let problem = Problem::error(format!("this `{}` has {what}", &text[place.start + 1..place.end]));
-            (
-                place,
-                problem
-                    .hint("only straight lines and circular arcs can be matched: redraw, hide or delete it"),
-            )
-        });
-        refused.collect()
+        // A drawing program lists its objects by their ids, and knows nothing of lines and columns.
+        let with_id = |node: Node<'_, '_>| Some((node.range().start, node.attribute("id")?.to_owned()));
+        let ids: HashMap<_, _> = document.descendants().filter_map(with_id).collect();
+        let refused = |(place, what): Refusal| {
+            let problem = Problem::error(format!("this `{}` has {what}", &text[place.start + 1..place.end]))
+                .hint("only straight lines and circular arcs can be matched: redraw, hide or delete it");
+            let id = ids.get(&place.start).map(|id| format!("its id is `{id}`"));
+            (place, id.into_iter().fold(problem, Problem::hint))
+        };
+        refusals.into_iter().map(refused).collect()
     })
 }
 

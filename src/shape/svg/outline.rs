@@ -8,7 +8,8 @@ use svgtypes::{Length, NumberListParser};
 
 use super::place::{Place, Read};
 use crate::shape::Element;
-use crate::shape::sketch::{Sketch, Stroke, stretches};
+use crate::shape::sketch::Sketch;
+use crate::shape::stroke::{Stroke, stretches};
 
 pub(super) const SHAPES: [&str; 7] = ["path", "line", "polyline", "polygon", "rect", "circle", "ellipse"];
 const LENGTHS: [&str; 13] =

@@ -10,7 +10,8 @@ use super::place::{Place, Read};
 use super::style::{Declared, Paint, Styles};
 use super::{MAX_DEPTH, Placed, outline};
 use crate::diagnostic::Problem;
-use crate::shape::sketch::{Sketch, stretches};
+use crate::shape::sketch::Sketch;
+use crate::shape::stroke::stretches;
 
 const SVG: &str = "http://www.w3.org/2000/svg";
 /// Copies of copies can make a small file vast.

@@ -1,0 +1,76 @@
+//! Reads the optional features of the nodes of `urform:shape`.
+
+use std::sync::Arc;
+
+use crate::diagnostic::{ErrorKind, Problem};
+use crate::engine::cell::{Cell, Tag};
+use crate::engine::heap::{Heap, Spot};
+use crate::engine::program::Program;
+use crate::library::settings::Setting;
+use crate::number::Number;
+use crate::shape::{Fallible, Figures, refuse};
+use crate::syntax::Span;
+
+/// A node whose features are read by name, as they stand now.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    pub program: &'a Program,
+    pub heap: &'a Heap,
+    pub spot: Spot,
+}
+
+impl<'a> Node<'a> {
+    pub fn slot(self, name: &str) -> Option<Self> {
+        let model = &self.program.model;
+        let slot = model
+            .features
+            .slot(Some(self.spot.cell).filter(|cell| cell.is_header())?.ty(), model.names.get(name)?)?;
+        Some(Self { spot: self.heap.load(self.spot.addr + slot.offset), ..self })
+    }
+
+    /// A feature's value, if it is known.
+    pub fn known(self, name: &str) -> Option<Cell> {
+        self.slot(name)
+            .map(|value| value.spot.cell)
+            .filter(|cell| !matches!(cell.tag(), Tag::Free | Tag::Watched))
+    }
+
+    /// The first of some features that a constraint speaks of, and that has no value yet.
+    pub fn awaited(self, names: &[&str]) -> Option<Spot> {
+        let unknown = names.iter().filter(|name| self.known(name).is_none());
+        unknown.filter_map(|name| Some(self.slot(name)?.spot)).find(|spot| spot.cell != Cell::UNSET)
+    }
+
+    pub fn number(self, name: &str) -> Option<Number> {
+        self.heap.number(self.known(name)?)
+    }
+
+    /// Where the node's type is defined.
+    pub fn span(self) -> Span {
+        let types = &self.program.model.types;
+        Some(self.heap.type_of(self.program, self.spot.cell))
+            .filter(|&ty| !types.is_added(ty))
+            .map_or(Span::default(), |ty| types.declared(ty).span)
+    }
+
+    pub fn setting<T: Copy>(self, setting: &Setting<T>) -> Fallible<T> {
+        let Some(cell) = self.known(setting.feature).filter(|cell| cell.is(Tag::String)) else {
+            return Ok(setting.default());
+        };
+        let (text, place) = self.program.string(cell);
+        setting.read(text, *place).map_err(|problem| (ErrorKind::Input, problem))
+    }
+
+    pub fn figures(self, name: &str) -> Fallible<Arc<Figures>> {
+        let Some(cell) = self.known(name) else {
+            let ty = self.program.model.types.name(self.heap.type_of(self.program, self.spot.cell));
+            let hint =
+                format!("give it a shape, as in `{name} \"M0 0 H2 V2 H0 Z\"`; the empty one is `\"\"`");
+            let problem = Problem::error(format!("the {name} of a `{ty}` is unknown")).hint(hint);
+            return refuse(
+                problem.hint("a shape may be computed, but not from the match that it is needed for"),
+            );
+        };
+        self.heap.figures(self.program, cell)
+    }
+}
