@@ -69,7 +69,8 @@ async function refresh() {
 
   let all = drawings.find(draft.text());
   if (!all.length) {
-    draft.propose(drawings.withNew(draft.text(), good?.grammar.queries.length ? "rule" : "initial").text);
+    const hasStart = good?.grammar.queries.length && !drawings.isBlank(draft.text());
+    draft.propose(drawings.withNew(draft.text(), hasStart ? "rule" : "initial").text);
     all = drawings.find(draft.text());
   }
   const drawing = all.find(({ key }) => key === address.get("drawing")) ?? all.find(({ kind }) => kind === "rule") ?? all[0];

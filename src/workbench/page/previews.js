@@ -2,7 +2,7 @@
 
 import * as address from "./address.js";
 import { byId, fill, h, prose, roving, showImage } from "./dom.js";
-import { progressed } from "./search.js";
+import { good, progressed } from "./search.js";
 
 const PREVIEWS = 6;
 
@@ -12,7 +12,7 @@ let found = 0;
 
 progressed.on((progress) => {
   if (progress.event === "begun") found = 0;
-  if (progress.event === "picture" && (found = progress.number) <= PREVIEWS) {
+  if (progress.event === "picture" && good?.grammar.hasShapes && (found = progress.number) <= PREVIEWS) {
     const open = () => address.set({ view: "", picture: String(progress.number) }, { isVisit: true });
     const card = previews.children[found - 1] ?? previews.appendChild(h("button", { className: "card", onclick: open }, h("span", { className: "paper" })));
     card.ariaLabel = `Design ${found}`;
