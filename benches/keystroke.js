@@ -1,6 +1,5 @@
 // Times the workbench from a keystroke to the first changed picture on the screen, and to the gallery's end.
-//
-//     cargo build --release && npm ci && URFORM=target/release/urform node benches/keystroke.js
+// docs/workbench.md has the command.
 
 import { PROJECT, launch, serve } from "../tests/browser/support.js";
 
@@ -20,7 +19,7 @@ async function time() {
   const painted = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(() => resolve(performance.now()))));
   const first = new Promise((resolve) => image.addEventListener("load", resolve, { once: true })).then(painted);
   const ended = new Promise((resolve) => new MutationObserver(() => cards.ariaBusy === "false" && resolve(0)).observe(cards, { attributeFilter: ["aria-busy"] }));
-  const all = ended.then(() => Promise.all([...cards.querySelectorAll("img")].map((own) => own.decode()))).then(painted);
+  const all = Promise.all([first, ended]).then(() => Promise.all([...cards.querySelectorAll("img")].map((own) => own.decode()))).then(painted);
   const start = await new Promise((resolve) => addEventListener("keydown", (event) => resolve(event.timeStamp), { once: true }));
   return [(await first) - start, (await all) - start];
 }
