@@ -19,6 +19,7 @@ mod inspection;
 mod language;
 mod matching;
 mod naive;
+mod native;
 mod orders;
 mod paper;
 mod printing;

@@ -3,4 +3,5 @@
 pub mod bag;
 pub mod generate;
 pub mod matcher;
+pub mod relations;
 pub mod resolver;

@@ -1,0 +1,133 @@
+//! Native code against the interpreter. A plain search is compiled once it has run for a while,
+//! and one with a bound on its steps never is.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use urform::{ErrorKind, Format, Grammar, Search};
+
+use crate::naive::{generate, relations};
+use crate::support::{ask, parse, printed};
+
+/// Well past the warm-up.
+const COMPILED_AFTER: u64 = 700;
+const MAX_TRIED: u64 = 100_000;
+const MAX_ANSWERS: usize = 300;
+
+#[derive(Default)]
+struct Outcome {
+    /// The first answers, and then the error if there is one.
+    results: Vec<String>,
+    is_whole: bool,
+    tried: u64,
+}
+
+fn outcome(search: Search, limit: usize) -> Outcome {
+    let is_enough = Arc::new(AtomicBool::new(false));
+    let mut search = search.memory(1 << 22).cancel_on(is_enough.clone()).on_progress(move |progress| {
+        is_enough.store(progress.tried > MAX_TRIED, Ordering::Relaxed);
+    });
+    let mut outcome = Outcome::default();
+    while outcome.results.len() < limit && !outcome.is_whole {
+        match search.next_answer() {
+            Ok(Some(answer)) => outcome.results.push(printed(&answer, Format::Json)),
+            Ok(None) => outcome.is_whole = true,
+            Err(error) if error.kind() == ErrorKind::Input => outcome.results.push(error.to_string()),
+            Err(_) => break,
+        }
+    }
+    Outcome { tried: search.progress().tried, ..outcome }
+}
+
+/// Checks the grammars that load, and returns how many of them were compiled and gave something.
+fn compare(cases: u64, text: impl Fn(&mut fastrand::Rng) -> String) -> u64 {
+    let is_compiled = |seed| {
+        let text = text(&mut fastrand::Rng::with_seed(seed));
+        let query = Grammar::parse("random.tdl", &text).ok()?.query().build().ok()?;
+        let plain =
+            Some(outcome(query.search(), MAX_ANSWERS)).filter(|plain| plain.tried > COMPILED_AFTER)?;
+        let bounded = outcome(query.search().max_steps(u64::MAX - 1), plain.results.len() + 1);
+        for (at, (plain, bounded)) in plain.results.iter().zip(&bounded.results).enumerate() {
+            assert!(plain == bounded, "seed {seed}, answer {at}\n{text}\n{plain}\n{bounded}");
+        }
+        for (one, other) in [(&plain, &bounded), (&bounded, &plain)] {
+            assert!(!one.is_whole || one.results.len() >= other.results.len(), "seed {seed}\n{text}");
+        }
+        Some(!plain.results.is_empty())
+    };
+    (0..cases).filter(|&seed| is_compiled(seed) == Some(true)).count() as u64
+}
+
+fn cases(default: u64) -> u64 {
+    std::env::var("URFORM_CASES").map_or(default, |cases| cases.parse().unwrap())
+}
+
+#[test]
+fn random_relations_give_the_interpreters_answers() {
+    let cases = cases(150);
+    let compiled =
+        compare(cases, |rng| relations::program(rng, |text| Grammar::parse("clause.tdl", text).is_ok()));
+    assert!(compiled > cases / 10, "only {compiled} were compiled");
+}
+
+#[test]
+fn random_hierarchies_give_the_interpreters_answers() {
+    let cases = cases(400);
+    let compiled = compare(cases, |rng| {
+        // The query is run many times, and only the last run's answers count.
+        let text = generate::Grammar::random(rng).to_string();
+        let (types, query) = text.split_once(":query main :=").unwrap();
+        format!(
+            "{types}turn := *top* & [ N integer ]. last := turn & [ N 300 ]. never := turn & [ N 0 ]. :late turn.
+            again := *top* & [ RUN #run & 1..300, BODY {}, TURN turn & [ N #run ] ]. :query main := again.",
+            query.trim_end().trim_end_matches('.')
+        )
+    });
+    assert!(compiled > cases / 10, "only {compiled} were compiled");
+}
+
+fn value(text: &str, term: &str, path: &str) -> String {
+    let mut search = ask(&parse(text), term).search();
+    search.next_answer().unwrap().unwrap().root().get(path).unwrap().to_string()
+}
+
+#[test]
+fn goals_wait_and_wake() {
+    let text = "fib := *top* & [ N integer, F integer ].
+        small := fib & [ N #n & ..1, F #n ].
+        large := fib & [ N #n & 2.., F (#a + #b), A fib & [ N (#n - 1), F #a ], B fib & [ N (#n - 2), F #b ] ].
+        :query main := fib.";
+    assert_eq!(value(text, "[ N 21 ]", "F"), "10946");
+}
+
+#[test]
+fn integers_outgrow_the_machine_word() {
+    let text = "power := *top* & [ N integer, SO-FAR integer, ALL integer ].
+        done := power & [ N 0, SO-FAR #all, ALL #all ].
+        wait := power & [ N #n & 101.., SO-FAR #x, ALL #all, ON power & [ N (#n - 1), SO-FAR #x, ALL #all ] ].
+        more := power & [ N #n & 1..100, SO-FAR #x, ALL #all, TWICE power & [ N (#n - 1), SO-FAR (#x * -2), ALL #all ] ].
+        two := *top* & [ WARM power & [ N 5000, SO-FAR 0 ], REAL power & [ N 5000, SO-FAR 1 ] ].
+        :query main := two.";
+    assert_eq!(value(text, "two", "REAL.ALL"), "1267650600228229401496703205376");
+}
+
+#[test]
+fn a_late_fault_is_reported_with_its_place() {
+    let text = "ratio := *top* & [ N #n & -9000..9000,\nQ (720 / #n) ]. :query main := ratio.";
+    let mut search = ask(&parse(text), "ratio").search();
+    let error = search.count().unwrap_err().to_string();
+    assert!(error.contains("zero") && error.contains("test.tdl:2:"), "{error}");
+    assert_eq!(search.progress().answers, 9000);
+}
+
+#[test]
+fn budgets_stop_compiled_code() {
+    let grows =
+        parse("up := *top* & [ N #n & integer, NEXT up & [ N (#n + 1) ] ]. :query main := up & [ N 0 ].");
+    let error = ask(&grows, "up").search().memory(1 << 24).count().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Memory);
+    let spins = parse("no := *top* & [ N #n & 0..1000000000000000, M 0 & (> #n * #n) ]. :query main := no.");
+    let error = ask(&spins, "no").search().timeout(Duration::from_millis(50)).count().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Time);
+}
