@@ -139,8 +139,10 @@ impl<'a> Value<'a> {
         self.is_a(self.program.model.types.known.null)
     }
 
+    #[inline]
     pub(crate) fn pair(&self) -> Option<(Self, Self)> {
-        self.is_a(self.program.model.types.known.cons)
+        let cons = self.program.model.types.known.cons;
+        (self.ty() == cons || self.is_a(cons))
             .then(|| self.slot(FeatureName::FIRST).zip(self.slot(FeatureName::REST)))?
     }
 

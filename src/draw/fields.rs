@@ -3,6 +3,7 @@
 use super::vocabulary::{Field, Kind, Layout, Vocabulary};
 use crate::answer::Value;
 use crate::diagnostic::{ErrorKind, Problem, listing};
+use crate::engine::Tag;
 use crate::syntax::{Origin, Span};
 
 /// Larger coordinates have no precision left to draw with.
@@ -50,49 +51,65 @@ impl<'a> Fields<'a> {
     }
 
     pub fn has(&self, field: Field) -> bool {
-        self.layout.slots[field as usize].is_some()
+        self.layout.offsets[field as usize].is_some()
     }
 
     /// A feature's value, unless it is missing or unknown.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, field: Field) -> Option<Value<'a>> {
-        Some(self.node.at(self.layout.slots[field as usize]?)).filter(|value| !value.is_unknown())
+        let spot = self.node.heap.load(self.node.spot.addr + self.layout.offsets[field as usize]?.get());
+        Some(Value { spot, ..self.node }).filter(|value| !value.is_unknown())
     }
 
+    #[inline(always)]
     pub fn required(&self, field: Field) -> Drawn<Value<'a>> {
-        self.get(field).ok_or_else(|| {
-            let message = format!("the {} of a `{}` is unknown", field.name(), self.node.type_name());
-            self.problem(message, None)
-                .hint(format!("give it a value: `{} & [ {} ... ]`", self.node.type_name(), field.name()))
-                .into()
-        })
+        self.get(field).ok_or_else(|| self.unknown(field))
     }
 
-    #[inline]
+    #[cold]
+    fn unknown(&self, field: Field) -> Stop {
+        let message = format!("the {} of a `{}` is unknown", field.name(), self.node.type_name());
+        self.problem(message, None)
+            .hint(format!("give it a value: `{} & [ {} ... ]`", self.node.type_name(), field.name()))
+            .into()
+    }
+
+    #[inline(always)]
     pub fn number(&self, field: Field) -> Drawn<Option<f64>> {
         self.get(field).map(|value| self.as_number(field, value)).transpose()
     }
 
+    #[inline(always)]
     pub fn required_number(&self, field: Field) -> Drawn<f64> {
         self.as_number(field, self.required(field)?)
     }
 
     /// A length that must be given, and must not be negative.
+    #[inline(always)]
     pub fn required_length(&self, field: Field) -> Drawn<f64> {
-        self.required(field).and_then(|_| self.length(field)).map(Option::unwrap_or_default)
+        self.length(field)?.ok_or_else(|| self.unknown(field))
     }
 
+    #[inline(always)]
     pub fn length(&self, field: Field) -> Drawn<Option<f64>> {
-        match (self.number(field)?, self.get(field)) {
-            (Some(length), Some(value)) if length < 0.0 => {
-                Err(self.wrong(field, value, "a number that is not negative"))
+        match self.number(field)? {
+            Some(length) if length < 0.0 => {
+                Err(self.wrong(field, self.required(field)?, "a number that is not negative"))
             }
-            (length, _) => Ok(length),
+            length => Ok(length),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&self, field: Field, value: Value<'a>) -> Drawn<f64> {
+        let cell = value.spot.cell;
+        if cell.is(Tag::Int) && cell.as_int().abs() <= MAX_COORDINATE as i64 {
+            return Ok(cell.as_int() as f64);
+        }
+        self.as_any_number(field, value)
+    }
+
+    fn as_any_number(&self, field: Field, value: Value<'a>) -> Drawn<f64> {
         match value.as_number().map(|number| number.to_f64()) {
             Some(number) if number.abs() <= MAX_COORDINATE => Ok(number),
             Some(_) => Err(self.wrong(field, value, "a number within the limit of 10^15")),
@@ -110,14 +127,21 @@ impl<'a> Fields<'a> {
     }
 
     /// A number from 0 to `most`.
+    #[inline(always)]
     pub fn share(&self, field: Field, most: f64) -> Drawn<f64> {
         match self.required_number(field)? {
             share if (0.0..=most).contains(&share) => Ok(share),
-            _ => Err(self.wrong(field, self.required(field)?, &format!("a number from 0 to {most}"))),
+            _ => Err(self.beyond(field, self.required(field)?, most)),
         }
     }
 
+    #[cold]
+    fn beyond(&self, field: Field, value: Value<'a>, most: f64) -> Stop {
+        self.wrong(field, value, &format!("a number from 0 to {most}"))
+    }
+
     /// The meaning of a feature that holds one of a few strings.
+    #[inline]
     pub fn choice<T: Copy>(&self, field: Field, choices: &[(&str, T)]) -> Drawn<Option<T>> {
         let meaning = |value: Value<'a>| {
             let found = choices.iter().find(|(name, _)| Some(*name) == value.as_str());

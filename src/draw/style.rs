@@ -82,17 +82,17 @@ impl Inherited {
 }
 
 fn placement(node: &Fields<'_>) -> Drawn<Affine> {
-    let number = |field, default| node.number(field).map(|number| number.unwrap_or(default));
-    let scale = number(Field::Scale, 1.0)?;
-    let (across, down) = (scale * number(Field::ScaleX, 1.0)?, scale * number(Field::ScaleY, 1.0)?);
-    let (sin, cos) = sin_cos(number(Field::Rotate, 0.0)?);
+    let scale = node.number(Field::Scale)?.unwrap_or(1.0);
+    let across = scale * node.number(Field::ScaleX)?.unwrap_or(1.0);
+    let down = scale * node.number(Field::ScaleY)?.unwrap_or(1.0);
+    let (sin, cos) = node.number(Field::Rotate)?.map_or((0.0, 1.0), sin_cos);
     Ok(Affine::new([
         cos * across,
         sin * across,
         -sin * down,
         cos * down,
-        number(Field::X, 0.0)?,
-        number(Field::Y, 0.0)?,
+        node.number(Field::X)?.unwrap_or(0.0),
+        node.number(Field::Y)?.unwrap_or(0.0),
     ]))
 }
 

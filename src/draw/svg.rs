@@ -10,6 +10,7 @@ use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style
 /// Coordinates are true to about this many digits of the canvas's longer side.
 const DIGITS: i32 = 7;
 const CHUNK: usize = 1 << 16;
+const HEX: &[u8; 16] = b"0123456789abcdef";
 
 /// In seconds.
 const LONGEST_FRAME: f64 = 0.5;
@@ -127,6 +128,10 @@ impl Svg {
         if scaled.abs() >= 1e18 {
             return self.raw(&value.to_string());
         }
+        let whole = value as i32;
+        if f64::from(whole) == value && scaled.abs() < 1e15 {
+            return self.raw(itoa::Buffer::new().format(whole));
+        }
         let mut rounded = (scaled.abs() + 0.5) as u64;
         if rounded == 0 {
             return self.raw("0");
@@ -160,7 +165,7 @@ impl Svg {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn attribute(&mut self, name: &str, write: impl FnOnce(&mut Self)) {
         self.raw(" ");
         self.raw(name);
@@ -169,7 +174,7 @@ impl Svg {
         self.raw("\"");
     }
 
-    #[inline]
+    #[inline(always)]
     fn coordinates<const N: usize>(&mut self, attributes: [(&str, f64); N]) {
         for (name, value) in attributes {
             self.attribute(name, |svg| svg.coordinate(value));
@@ -198,8 +203,9 @@ impl Svg {
     fn paint(&mut self, name: &str, opacity: &str, paint: Paint) {
         self.attribute(name, |svg| {
             svg.raw("#");
-            let digits = paint.rgb.into_iter().flat_map(|channel| [channel >> 4, channel & 15]);
-            svg.buffer.extend(digits.map(|digit| b"0123456789abcdef"[usize::from(digit)]));
+            let digits =
+                paint.rgb.map(|channel| [channel >> 4, channel & 15].map(|digit| HEX[usize::from(digit)]));
+            svg.buffer.extend_from_slice(digits.as_flattened());
         });
         if paint.alpha < 1.0 {
             self.attribute(opacity, |svg| svg.factor((f64::from(paint.alpha) * 1e4).round() / 1e4));

@@ -1,6 +1,8 @@
 //! The types and features of `urform:draw`, as one grammar has numbered them.
 
-use crate::grammar::{Meaning, Model, Slot, TypeId};
+use std::num::NonZeroU32;
+
+use crate::grammar::{Meaning, Model, TypeId};
 use crate::syntax::Origin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +78,7 @@ impl Field {
 /// What a type is to level 2, and where it keeps each field.
 pub(super) struct Layout {
     pub kind: Option<Kind>,
-    pub slots: [Option<Slot>; FIELDS.len()],
+    pub offsets: [Option<NonZeroU32>; FIELDS.len()],
 }
 
 /// A layout for each type, worked out when the type is first met.
@@ -109,7 +111,9 @@ impl<'a> Vocabulary<'a> {
                     .iter()
                     .find(|(general, _)| types.subsumes(*general, ty))
                     .map(|&(_, kind)| kind),
-                slots: std::array::from_fn(|at| features.slot(ty, names.get(FIELDS[at])?)),
+                offsets: std::array::from_fn(|at| {
+                    NonZeroU32::new(features.slot(ty, names.get(FIELDS[at])?)?.offset)
+                }),
             })
         })
     }

@@ -18,22 +18,12 @@ pub(super) struct Position {
     pub up: u32,
 }
 
-/// How far the passed nodes have been taken up.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sweep {
-    /// The first walk is over, so nothing is late any more.
-    pub begun: bool,
-    /// A node was resolved in this round, which may have made others resolvable.
-    pub moved: bool,
-    pub next: u32,
-}
-
 /// A state that the walk can return to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Saved {
     pub mark: Mark,
     pub position: Position,
-    pub sweep: Sweep,
+    pub swept: u32,
     pub passed: u32,
     pub frames: u32,
 }
@@ -48,7 +38,10 @@ pub(crate) struct Walker {
     pub(super) kept_frames: u32,
     /// Late nodes and open ones, in the order that the walk passed them.
     pub(super) passed: Vec<Addr>,
-    pub(super) sweep: Sweep,
+    /// How far this round has taken them up. It is 0 only during the first walk, after which nothing is late.
+    pub(super) swept: u32,
+    /// The walk has ended with a goal that may still wait.
+    may_wait: bool,
     root: Addr,
     /// Steps between pauses, fewer where one step can allocate much.
     stride: u32,
@@ -69,7 +62,8 @@ impl Walker {
             frames: vec![Position::default()],
             kept_frames: 0,
             passed: Vec::new(),
-            sweep: Sweep::default(),
+            swept: 0,
+            may_wait: false,
             root: holder + 1,
             stride: ((1 << 18) / longest).clamp(1, 1 << 13),
             tried: 0,
@@ -108,7 +102,7 @@ impl Walker {
         Saved {
             mark: self.machine.heap.mark(),
             position: self.position,
-            sweep: self.sweep,
+            swept: self.swept,
             passed: self.passed.len() as u32,
             frames: self.kept_frames,
         }
@@ -120,7 +114,7 @@ impl Walker {
         self.machine.woken.clear();
         self.machine.fault = None;
         self.passed.truncate(saved.passed as usize);
-        (self.position, self.sweep) = (saved.position, saved.sweep);
+        (self.position, self.swept) = (saved.position, saved.swept);
     }
 
     /// Gives up every saved state that is newer than `newest`.
@@ -164,7 +158,7 @@ impl Walker {
     /// Puts a node that the walk has come to among the passed ones, unless it is to be resolved now.
     #[inline(always)]
     pub(super) fn passes(&mut self, program: &Program, spot: Spot, ty: TypeId) -> bool {
-        if program.ty(ty).late && !self.sweep.begun {
+        if program.ty(ty).late && self.swept == 0 {
             if spot.cell == Cell::UNSET {
                 self.machine.heap.set(spot.addr, Machine::free(program, ty));
             }
@@ -188,33 +182,35 @@ impl Walker {
         }
     }
 
-    /// Goes round the passed nodes until a whole round finds nothing to resolve.
+    /// Goes once round the passed nodes, from the last one that was taken up.
     #[inline(never)]
     fn next_passed(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
-        self.sweep.begun = true;
-        loop {
-            while let Some(&addr) = self.passed.get(self.sweep.next as usize) {
-                self.sweep.next += 1;
-                let spot = self.heap().load(addr);
-                let ty = self.heap().type_of(program, spot.cell);
+        let (heap, start) = (&self.machine.heap, self.swept as usize);
+        self.may_wait = false;
+        for (from, to) in [(start, self.passed.len()), (0, start)] {
+            for (&addr, at) in self.passed[from..to].iter().zip(from..) {
+                let spot = heap.load(addr);
+                if spot.cell == Cell::UNSET {
+                    continue;
+                }
+                let ty = heap.type_of(program, spot.cell);
                 if self.is_resolvable(program, spot.cell, ty) {
-                    self.sweep.moved = true;
+                    self.swept = at as u32 + 1;
                     return Some((spot, ty));
                 }
+                self.may_wait |= spot.cell.is(Tag::Watched);
             }
-            if !std::mem::take(&mut self.sweep.moved) {
-                return None;
-            }
-            self.sweep.next = 0;
         }
+        None
     }
 
     /// At the walk's end: whether the answer is sound. If not, the machine has a fault.
     /// Every unknown node was passed, so an expression that still waits hangs on one of those.
     pub(super) fn finish(&mut self, program: &Program) -> bool {
         let heap = self.heap();
+        let suspects = if self.may_wait { &self.passed[..] } else { &[] };
         let mut watched =
-            self.passed.iter().map(|&addr| heap.load(addr)).filter(|spot| spot.cell.is(Tag::Watched));
+            suspects.iter().map(|&addr| heap.load(addr)).filter(|spot| spot.cell.is(Tag::Watched));
         self.machine.fault = watched.find_map(|spot| {
             let goal = heap
                 .goals_on(spot.cell)

@@ -6,11 +6,9 @@ use super::assembler::{Assembler, Table, at, emit};
 use crate::engine::choice::{Among, Choice};
 use crate::engine::heap::{Stores, Undo, Watch};
 use crate::engine::index::Candidates;
-use crate::engine::walk::Sweep;
 
 const CHOICE: i32 = size_of::<Choice>() as i32;
-const _: () =
-    assert!(size_of::<Undo>() == 16 && size_of::<Sweep>() == 8 && size_of::<Stores>().is_multiple_of(4));
+const _: () = assert!(size_of::<Undo>() == 16 && size_of::<Stores>().is_multiple_of(4));
 
 fn store_offsets() -> impl Iterator<Item = i32> {
     (0..size_of::<Stores>() as i32).step_by(4)
@@ -34,8 +32,8 @@ impl Assembler<'_> {
             ; sub ARG, [CONTEXT + at!(trail_start)]
             ; shr ARG, 4
             ; mov [TEMP + at!(Choice, saved.mark.trail)], ARG_D
-            ; mov ARG, [CONTEXT + at!(sweep)]
-            ; mov [TEMP + at!(Choice, saved.sweep)], ARG
+            ; mov ARG_D, [CONTEXT + at!(swept)]
+            ; mov [TEMP + at!(Choice, saved.swept)], ARG_D
             ; mov ARG_D, [CONTEXT + at!(passed_len)]
             ; mov [TEMP + at!(Choice, saved.passed)], ARG_D
         );
@@ -122,8 +120,8 @@ impl Assembler<'_> {
             ; mov NODE_D, [TEMP + at!(Choice, saved.position.node)]
             ; mov STEP_D, [TEMP + at!(Choice, saved.position.step)]
             ; mov UP_D, [TEMP + at!(Choice, saved.position.up)]
-            ; mov ARG, [TEMP + at!(Choice, saved.sweep)]
-            ; mov [CONTEXT + at!(sweep)], ARG
+            ; mov ARG_D, [TEMP + at!(Choice, saved.swept)]
+            ; mov [CONTEXT + at!(swept)], ARG_D
             ; mov ARG_D, [TEMP + at!(Choice, saved.passed)]
             ; mov [CONTEXT + at!(passed_len)], ARG_D
             ; mov ADDR_D, [TEMP + at!(Choice, addr)]

@@ -15,7 +15,7 @@ use crate::engine::choice::{Choice, Task};
 use crate::engine::heap::{Spot, Stores, Undo};
 use crate::engine::program::{Program, TypeCode};
 use crate::engine::unify::{Attempt, Machine, Meet};
-use crate::engine::walk::{Position, Sweep, Walker};
+use crate::engine::walk::{Position, Walker};
 use crate::grammar::TypeId;
 
 /// The spare entries of the heap, the trail and the woken goals whenever native code runs.
@@ -73,7 +73,7 @@ pub(super) struct Context {
     pub passed: *mut Addr,
     pub passed_len: u32,
     pub passed_capacity: u32,
-    pub sweep: Sweep,
+    pub swept: u32,
     pub woken: *mut Addr,
     pub woken_len: u32,
     /// Goals are woken, or the search must pause.
@@ -136,7 +136,7 @@ pub(super) fn run(
         passed: walker.passed.as_mut_ptr(),
         passed_len: walker.passed.len() as u32,
         passed_capacity: u32::try_from(walker.passed.capacity()).unwrap_or(u32::MAX),
-        sweep: walker.sweep,
+        swept: walker.swept,
         woken: std::ptr::null_mut(),
         woken_len: 0,
         is_unsettled: false,
@@ -172,8 +172,8 @@ pub(super) fn run(
         walker.passed.set_len(context.passed_len as usize);
         exit
     };
-    (walker.position, walker.kept_frames, walker.sweep) =
-        (context.position, context.kept_frames, context.sweep);
+    (walker.position, walker.kept_frames, walker.swept) =
+        (context.position, context.kept_frames, context.swept);
     let used = fuel - context.fuel.max(0) as u32;
     walker.machine.fuel = walker.machine.fuel.saturating_sub(used);
     walker.tried += u64::from(used - context.goals_run);

@@ -9,6 +9,9 @@ use crate::engine::program::{Kind, TypeCode};
 use crate::engine::unify::Machine;
 use crate::grammar::TypeId;
 
+/// The interpreter looks again at the passed nodes that native code has skipped, so it skips few.
+const MAX_SKIPPED: i8 = 32;
+
 impl Assembler<'_> {
     /// The code that all leaves share.
     pub fn walking(&mut self) {
@@ -80,7 +83,7 @@ impl Assembler<'_> {
     /// The walk has come to the node at `ADDR`. Passes it if it is late.
     fn arrive(&mut self, ty: TypeId, has_slots: bool) {
         if self.program.ty(ty).late {
-            emit!(self; cmp BYTE [CONTEXT + at!(sweep.begun)], 0; jne >is_due; mov ARG_D, ty.0 as i32);
+            emit!(self; cmp DWORD [CONTEXT + at!(swept)], 0; jne >is_due; mov ARG_D, ty.0 as i32);
             if !has_slots {
                 emit!(self; test CELL, CELL; jnz ->pass);
                 self.store_cell(Machine::free(self.program, ty));
@@ -147,19 +150,21 @@ impl Assembler<'_> {
         );
     }
 
-    /// Takes up the passed nodes, as far as the end of a round or a watched node.
+    /// Takes up the next passed node, if it is near and not a watched one.
     fn sweep(&mut self) {
         emit!(self
             ; ->sweep:
             ; xor STEP_D, STEP_D
-            ; mov BYTE [CONTEXT + at!(sweep.begun)], 1
-            ; mov OTHER_ADDR_D, [CONTEXT + at!(sweep.next)]
+            ; mov OTHER_ADDR_D, [CONTEXT + at!(swept)]
+            ; lea OWN_D, [BYTE OTHER_ADDR + MAX_SKIPPED]
+            ; cmp OWN_D, [CONTEXT + at!(passed_len)]
+            ; cmova OWN_D, [CONTEXT + at!(passed_len)]
             ; mov OTHER, [CONTEXT + at!(passed)]
             ; dec OTHER_ADDR_D
             ; next:
             ; inc OTHER_ADDR_D
-            ; cmp OTHER_ADDR_D, [CONTEXT + at!(passed_len)]
-            ; jae >leave
+            ; cmp OTHER_ADDR_D, OWN_D
+            ; jae ->exit_walk
             ; mov ADDR_D, [OTHER + OTHER_ADDR * 4]
         );
         self.load();
@@ -169,19 +174,17 @@ impl Assembler<'_> {
             ; mov ARG, CELL
             ; shr ARG, 32
             ; cmp TAG, WATCHED
-            ; je >leave
+            ; je ->exit_walk
         );
         self.type_code();
         emit!(self
             ; cmp BYTE [TEMP + at!(TypeCode, kind)], Kind::Open as i8
             ; je <next
             ; inc OTHER_ADDR_D
-            ; mov [CONTEXT + at!(sweep.next)], OTHER_ADDR_D
-            ; mov BYTE [CONTEXT + at!(sweep.moved)], 1
+            ; mov [CONTEXT + at!(swept)], OTHER_ADDR_D
             ; cmp TAG, FREE
             ; je ->unknown
         );
         self.dispatch(Table::Node);
-        emit!(self; leave:; mov [CONTEXT + at!(sweep.next)], OTHER_ADDR_D; jmp ->exit_walk);
     }
 }
