@@ -30,6 +30,11 @@ SEARCHES = [
     ("nrev", "[ RUN 1..50000 ]", 50000, 50000),
     ("zebra", "[ RUN 1..500 ]", 500, 500),
 ]
+FURTHER_SEARCHES = [
+    ("tak", "[ RUN 1..100 ]", 100, 100),
+    ("permutations", "[ N 10 ]", 10, 3628800),
+    ("attachments", "[ PHRASES 12 ]", 12, 742900),
+]
 
 
 class Run(NamedTuple):
@@ -44,6 +49,10 @@ class Run(NamedTuple):
 
 def run(command):
     """One whole process. GNU time reads its memory, since a child of Python starts out as large as Python."""
+    # Replacing an earlier round's files would make the file system flush them.
+    if "gallery" in command:
+        shutil.rmtree(command[command.index("-o") + 1], ignore_errors=True)
+    Path("peer.svg").unlink(missing_ok=True)
     started = time.perf_counter()
     child = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True)
     seconds = time.perf_counter() - started
@@ -76,22 +85,24 @@ def native(name, size):
     return [f"./{name}"]
 
 
-def searches():
-    head("Program", "urform", "SWI-Prolog", "Times as fast", "GNU Prolog", "Times as fast")
+def searches(programs):
+    head("Program", "urform", "Interpreted", "SWI-Prolog", "Times as fast", "GNU Prolog", "Times as fast")
     ratios = []
-    for name, term, size, count in SEARCHES:
-        ours, swi, *gnu = measure(
-            [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term],
+    for name, term, size, count in programs:
+        solve = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
+        ours, bounded, swi, *gnu = measure(
+            solve,
+            [*solve, "--max-steps", "1000000000000"],
             ["swipl", "-O", "-g", f"run({size})", "-t", "halt", PROGRAMS / f"{name}.pl"],
             # GNU Prolog has no rational numbers.
             *([] if name == "urform" else [native(name, size)]),
         )
-        if any(result.output != str(count) for result in [ours, *gnu]):
+        if {ours.output, bounded.output, *(result.output for result in gnu if result.output)} != {str(count)}:
             sys.exit(f"{name} did not count {count}")
         ratios.append(swi.seconds / ours.seconds)
         second = [gnu[0], f"{gnu[0].seconds / ours.seconds:.1f}"] if gnu else ["", ""]
-        row(name, ours, swi, f"{ratios[-1]:.1f}", *second)
-    row("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
+        row(name, ours, f"{bounded.seconds:.2f} s", swi, f"{ratios[-1]:.1f}", *second)
+    row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
 
 
 def gallery(file, folder, *options):
@@ -110,10 +121,12 @@ def pairs():
     eight, seven = measure(levels(8), levels(7))
     growth = f"{eight.seconds / seven.seconds:.1f} times the time, {eight.megabytes / seven.megabytes:.1f} the memory"
     row("Urform, 8 levels, to SVG", eight, "7 levels", seven, growth)
-    carpets = [gallery(GRAMMARS / "carpet-b.bag", f"jobs-{n}", "--seed", "1", "-n", "100", "-j", n) for n in "21"]
-    two, one = measure(*carpets)
-    run(["diff", "-r", "jobs-1", "jobs-2"])
-    row("100 samples of `carpet-b.bag`, 2 jobs", two, "1 job", one, f"{one.seconds / two.seconds:.1f} times as fast")
+    for name, count in [("carpet-b", 100), ("coral", 1000), ("letter-e-free", 10000)]:
+        sample = ["--seed", "1", "-n", str(count), "-j"]
+        two, one = measure(*(gallery(GRAMMARS / f"{name}.bag", f"{name}-{n}", *sample, n) for n in "21"))
+        run(["diff", "-r", f"{name}-1", f"{name}-2"])
+        ratio = f"{one.seconds / two.seconds:.1f} times as fast"
+        row(f"{count:,} samples of `{name}.bag` as SVG, 2 jobs", two, "1 job", one, ratio)
 
 
 def singles():
@@ -122,7 +135,6 @@ def singles():
     work = {
         "The smallest Urform picture": levels(1),
         "Counting `letter-e-free.bag` to 30 steps": [URFORM, "solve", letters, "--max-steps", "30", "--count"],
-        "10,000 samples of it as SVG, 1 job": gallery(letters, "letters", "--seed", "1", "-n", "10000", "-j", "1"),
     }
     if corpus := os.environ.get("URFORM_CORPUS"):
         work["`check` on the ERG's types"] = [URFORM, "check", ROOT / corpus / "erg" / "all-types.tdl"]
@@ -136,7 +148,8 @@ def main():
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        searches()
+        searches(SEARCHES)
+        searches(FURTHER_SEARCHES)
         pairs()
         singles()
 

@@ -29,3 +29,11 @@ fn zebra() {
     assert_eq!(count("zebra", "[ RUN 1..5 ]"), 5);
     assert_eq!(count("zebra", "[ RUN 1, OWNER japanese ]"), 1);
 }
+
+#[test]
+fn further_programs() {
+    assert_eq!(count("tak", "[ RUN 1, GOAL.RESULT 7 ]"), 1);
+    assert_eq!(count("permutations", "[ N 6 ]"), 720);
+    // The Catalan numbers.
+    assert_eq!([1, 2, 3, 8].map(|n| count("attachments", &format!("[ PHRASES {n} ]"))), [2, 5, 14, 4862]);
+}

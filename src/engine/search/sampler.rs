@@ -7,7 +7,9 @@
 //! When no attempt gives anything new, a search by size takes turns with them: it finds what
 //! chance misses, and it is what notices that a gallery is used up.
 
+use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use super::by_size::BySize;
 use super::explorer::Explorer;
@@ -136,8 +138,8 @@ impl Sampler {
         is_new
     }
 
-    /// Runs up to `wanted` attempts of this round on `jobs` threads, and returns what `read` makes
-    /// of each new answer. An attempt that faults, or for which `may_go_on` says no, ends the
+    /// Runs attempts of this round on `jobs` threads, and returns what `read` makes of up to
+    /// `wanted` new answers. An attempt that faults, or for which `may_go_on` says no, ends the
     /// batch before it. So if nothing is returned, `run` must take over and tell why.
     pub fn run_batch<T: Send>(
         &mut self,
@@ -152,8 +154,19 @@ impl Sampler {
         }
         self.explorers.resize_with(jobs, || Explorer::new(program, None));
         let (round, seen, first) = (&self.round, &self.seen, self.attempt);
-        let (next, end) =
-            (AtomicU64::new(first), AtomicU64::new(round.end.min(first.saturating_add(wanted))));
+        let (next, end) = (AtomicU64::new(first), AtomicU64::new(round.end));
+        // The earliest attempts with an answer that is new. Once there are enough, later ones stop.
+        let fruitful = Mutex::new(BinaryHeap::new());
+        let note_fruitful = |attempt: u64| {
+            let mut earliest = fruitful.lock().unwrap_or_else(PoisonError::into_inner);
+            earliest.push(attempt);
+            if earliest.len() as u64 > wanted {
+                earliest.pop();
+            }
+            if let Some(last) = earliest.peek().filter(|_| earliest.len() as u64 == wanted) {
+                end.fetch_min(last + 1, Ordering::Relaxed);
+            }
+        };
         let allowance = budget::lent();
         let work = |explorer: &mut Explorer| {
             budget::lend(allowance);
@@ -164,11 +177,11 @@ impl Sampler {
                 while attempt < end.load(Ordering::Relaxed) {
                     match round.advance(program, explorer, attempt) {
                         Ok(report) => {
-                            done.push((
-                                attempt,
-                                report,
-                                report.key.filter(|&key| !seen.contains(key)).map(|_| read(explorer)),
-                            ));
+                            let is_new = report.key.is_some_and(|key| !seen.contains(key));
+                            if is_new {
+                                note_fruitful(attempt);
+                            }
+                            done.push((attempt, report, is_new.then(|| read(explorer))));
                             break;
                         }
                         Err(Outcome::Paused) if may_go_on(explorer) => {}
