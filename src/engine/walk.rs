@@ -1,6 +1,8 @@
 //! The walk over a query's nodes. It finds the next node to resolve and applies what it is told
 //! to; which alternative to take, and when to go back, is the search's business.
 
+use std::ops::Range;
+
 use super::cell::{Addr, Cell, Tag};
 use super::goals::{Fault, Reason};
 use super::heap::{Heap, Mark, Spot};
@@ -9,6 +11,8 @@ use super::program::{GoalKind, Kind, Program, TypeCode};
 use super::unify::{Attempt, Failed, Machine};
 use crate::grammar::TypeId;
 use crate::number::Number;
+
+pub(super) const STIRRED: u32 = u32::MAX;
 
 /// Where the walk is: the rest of one node's features, and then the frame `up`.
 #[derive(Clone, Copy, Default)]
@@ -40,6 +44,9 @@ pub(crate) struct Walker {
     pub(super) passed: Vec<Addr>,
     /// How far this round has taken them up. It is 0 only during the first walk, after which nothing is late.
     pub(super) swept: u32,
+    /// How many nodes the first walk passed, as long as nothing has been unified since and no goal
+    /// waits. One round over those is then enough. Otherwise it is [`STIRRED`].
+    pub(super) quiet_end: u32,
     /// The walk has ended with a goal that may still wait.
     may_wait: bool,
     root: Addr,
@@ -63,6 +70,7 @@ impl Walker {
             kept_frames: 0,
             passed: Vec::new(),
             swept: 0,
+            quiet_end: STIRRED,
             may_wait: false,
             root: holder + 1,
             stride: ((1 << 18) / longest).clamp(1, 1 << 13),
@@ -164,6 +172,8 @@ impl Walker {
             }
         } else if self.is_resolvable(program, spot.cell, ty) {
             return false;
+        } else if spot.cell.is(Tag::Watched) {
+            self.quiet_end = STIRRED;
         }
         self.passed.push(spot.addr);
         true
@@ -185,20 +195,32 @@ impl Walker {
     /// Goes once round the passed nodes, from the last one that was taken up.
     #[inline(never)]
     fn next_passed(&mut self, program: &Program) -> Option<(Spot, TypeId)> {
-        let (heap, start) = (&self.machine.heap, self.swept as usize);
+        let (start, len) = (self.swept as usize, self.passed.len());
+        if start == 0 {
+            self.quiet_end = len as u32;
+        }
         self.may_wait = false;
-        for (from, to) in [(start, self.passed.len()), (0, start)] {
-            for (&addr, at) in self.passed[from..to].iter().zip(from..) {
-                let spot = heap.load(addr);
-                if spot.cell == Cell::UNSET {
-                    continue;
-                }
-                let ty = heap.type_of(program, spot.cell);
-                if self.is_resolvable(program, spot.cell, ty) {
-                    self.swept = at as u32 + 1;
-                    return Some((spot, ty));
-                }
-                self.may_wait |= spot.cell.is(Tag::Watched);
+        let end = len.min(self.quiet_end as usize);
+        let found = self.resolvable_among(program, start..end);
+        if found.is_some() || self.quiet_end != STIRRED {
+            return found;
+        }
+        self.resolvable_among(program, end..len).or_else(|| self.resolvable_among(program, 0..start))
+    }
+
+    fn resolvable_among(&mut self, program: &Program, places: Range<usize>) -> Option<(Spot, TypeId)> {
+        let heap = &self.machine.heap;
+        for (&addr, at) in self.passed[places.clone()].iter().zip(places) {
+            let spot = heap.load(addr);
+            if spot.cell == Cell::UNSET {
+                continue;
+            }
+            let ty = heap.type_of(program, spot.cell);
+            if self.is_resolvable(program, spot.cell, ty) {
+                self.swept = at as u32 + 1;
+                return Some((spot, ty));
+            } else if spot.cell.is(Tag::Watched) {
+                (self.may_wait, self.quiet_end) = (true, STIRRED);
             }
         }
         None
@@ -245,6 +267,7 @@ impl Walker {
     /// Binds a range to the value that is `offset` above its first.
     #[inline]
     pub(super) fn bind_integer(&mut self, range: Spot, offset: i64) -> Attempt {
+        self.quiet_end = STIRRED;
         let heap = &mut self.machine.heap;
         let watch = heap.watch(range.cell);
         let small =
@@ -267,6 +290,9 @@ impl Walker {
     /// Gives a node a leaf with features, but not yet its constraint, and returns its address.
     #[inline(always)]
     pub(super) fn claim(&mut self, spot: Spot, leaf: TypeId, code: &TypeCode) -> Addr {
+        if code.start < code.end {
+            self.quiet_end = STIRRED;
+        }
         let (header, heap) = (Cell::typed(Tag::Resolved, leaf), &mut self.machine.heap);
         let node = if spot.cell.is(Tag::Node) { spot.addr } else { heap.allocate(header, code.size) };
         heap.set(spot.addr, if node == spot.addr { header } else { Cell::reference(node) });

@@ -95,6 +95,7 @@ impl Assembler<'_> {
         emit!(self; claimed:);
         if code.start < code.end {
             let survey = Rc::new(Survey::of(self.program, ty));
+            self.stir();
             emit!(self; mov ADDR, OWN);
             self.keep_node(0, &survey);
             self.instructions(code.start as usize..code.end as usize, &survey, true);

@@ -74,6 +74,7 @@ pub(super) struct Context {
     pub passed_len: u32,
     pub passed_capacity: u32,
     pub swept: u32,
+    pub quiet_end: u32,
     pub woken: *mut Addr,
     pub woken_len: u32,
     /// Goals are woken, or the search must pause.
@@ -137,6 +138,7 @@ pub(super) fn run(
         passed_len: walker.passed.len() as u32,
         passed_capacity: u32::try_from(walker.passed.capacity()).unwrap_or(u32::MAX),
         swept: walker.swept,
+        quiet_end: walker.quiet_end,
         woken: std::ptr::null_mut(),
         woken_len: 0,
         is_unsettled: false,
@@ -174,6 +176,7 @@ pub(super) fn run(
     };
     (walker.position, walker.kept_frames, walker.swept) =
         (context.position, context.kept_frames, context.swept);
+    walker.quiet_end = context.quiet_end;
     let used = fuel - context.fuel.max(0) as u32;
     walker.machine.fuel = walker.machine.fuel.saturating_sub(used);
     walker.tried += u64::from(used - context.goals_run);

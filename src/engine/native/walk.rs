@@ -7,6 +7,7 @@ use crate::engine::choice::{Among, Choice};
 use crate::engine::heap::Watch;
 use crate::engine::program::{Kind, TypeCode};
 use crate::engine::unify::Machine;
+use crate::engine::walk::STIRRED;
 use crate::grammar::TypeId;
 
 /// The interpreter looks again at the passed nodes that native code has skipped, so it skips few.
@@ -107,6 +108,11 @@ impl Assembler<'_> {
         );
     }
 
+    /// Notes that a passed node may have changed.
+    pub fn stir(&mut self) {
+        emit!(self; mov DWORD [CONTEXT + at!(quiet_end)], STIRRED as i32);
+    }
+
     /// The walk has come to a free or watched node. `ARG` holds its slot's declared type.
     fn unknown(&mut self) {
         emit!(self
@@ -119,8 +125,9 @@ impl Assembler<'_> {
             ; cmovnz ARG_D, TEMP_D
         );
         self.dispatch(Table::Free);
+        emit!(self; watched:);
+        self.stir();
         emit!(self
-            ; watched:
             ; mov ARG_D, [HEAP + TEMP * 8 + Watch::TYPE * 8 + 4]
             ; mov OTHER, [HEAP + TEMP * 8 + Watch::HIGH * 8]
             ; mov OTHER_ADDR, [HEAP + TEMP * 8 + Watch::LOW * 8]
@@ -156,6 +163,11 @@ impl Assembler<'_> {
             ; ->sweep:
             ; xor STEP_D, STEP_D
             ; mov OTHER_ADDR_D, [CONTEXT + at!(swept)]
+            ; test OTHER_ADDR_D, OTHER_ADDR_D
+            ; jnz >has_begun
+            ; mov OWN_D, [CONTEXT + at!(passed_len)]
+            ; mov [CONTEXT + at!(quiet_end)], OWN_D
+            ; has_begun:
             ; lea OWN_D, [BYTE OTHER_ADDR + MAX_SKIPPED]
             ; cmp OWN_D, [CONTEXT + at!(passed_len)]
             ; cmova OWN_D, [CONTEXT + at!(passed_len)]
