@@ -44,7 +44,9 @@ impl Pen {
         let (view, to_canvas) = (View::of(shapes.clone()), inherited.transform);
         let bounds = view.bounds(shapes.clone());
         let on_page = Rect::new(bounds.low.x, bounds.low.y, bounds.high.x, bounds.high.y);
-        let extent = to_canvas.transform_rect_bbox(on_page);
+        let is_point = bounds.size() == 0.0;
+        let extent =
+            to_canvas.transform_rect_bbox(if is_point { on_page.inflate(0.5, 0.5) } else { on_page });
         let unit = Some(extent.size().max_side()).filter(|&side| side > 0.0).unwrap_or(1.0) * UNIT;
         // The more strokes there are, the finer they get.
         let most = shapes.map(|shape| shape.elements().len()).max().unwrap_or(0);

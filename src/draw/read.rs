@@ -248,6 +248,9 @@ impl<'a> Reader<'a> {
                 let pen =
                     Pen::new(node, &inherited, stages.iter().flat_map(Stages::designs).chain([&shape]))?;
                 let shapes = pen.draw(&shape);
+                // A lone marker's dot would fill the picture.
+                self.bounds =
+                    self.bounds.or((shape.size() == 0.0 && !shape.is_empty()).then_some(pen.extent));
                 self.count += shape.elements().len();
                 self.animated = self.animated.take().or(stages.map(|stages| (pen, stages)));
                 shapes

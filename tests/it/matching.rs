@@ -96,6 +96,13 @@ fn carriers_register_beyond_the_ends() {
 }
 
 #[test]
+fn a_pattern_is_never_flattened_onto_a_line() {
+    let pattern = shape("line 1 0 0, 2 1 0; line 2 0 1, 1 1 1; point b 0 0 1");
+    let design = shape("line 2 0 1, 1 1 1; point b 1 1 1; line 0 0 0, 2 2 0; line 1 0 0, 2 1 0");
+    assert!(Matcher::new(&pattern).under(Under::Isometries).find(&design).unwrap().is_empty());
+}
+
+#[test]
 fn endless_patterns_are_refused_or_pinned_to_whole_elements() {
     let scratch = with_cases();
     for (pattern, why, whole) in [

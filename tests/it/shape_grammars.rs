@@ -5,7 +5,7 @@ use urform::shape::{Element, Lattice, Matcher, Shape, SvgReader, Transformation}
 use urform::{Format, Grammar, Order, Picture, Search, Styling};
 
 use crate::matching::shape;
-use crate::support::{Scratch, ask, first, listed, load, parse, search, svg};
+use crate::support::{Scratch, ask, first, listed, load, parse, png, search, svg};
 
 const SQUARE: &str = "M0 0 H2 V2 H0 Z";
 const GROW: &str = r#"grow := addition & [ LEFT square, RIGHT "M1 1 H3 V3 H1 Z" ]."#;
@@ -250,6 +250,15 @@ fn galleries_draw_each_stroke_once_on_any_number_of_threads() {
     }
     let obj = scratch.ok("solve grammars/tetrahedra.tdl --where '[ STEPS 1 ]' --format obj");
     assert_eq!(["v ", "l "].map(|kind| obj.lines().filter(|line| line.starts_with(kind)).count()), [10, 18]);
+}
+
+#[test]
+fn a_lone_marker_is_a_small_dot() {
+    let drawn = first(&ask(&grammar("", r#"INITIAL "point a 3 4""#), "*top*"), 1, |answer| {
+        png(&Picture::new(answer).unwrap(), 200)
+    });
+    let is_red = |pixel: &&[u8]| pixel[3] > 200 && pixel[1] < 128;
+    assert!((4..100).contains(&drawn[0].data().chunks(4).filter(is_red).count()));
 }
 
 #[test]

@@ -230,7 +230,11 @@ fn restrictions_keep_just_the_transformations_of_their_kind() {
             let matcher = Matcher::new(&pattern).under(under);
             let some = if is_spatial { matcher.in_space() } else { matcher }.find(&design).unwrap();
             let expected = (kept.iter().filter(|&&count| count > 0).count(), Some(kept.iter().sum()));
-            assert_eq!((some.len(), some.transformation_count()), expected, "seed {seed}, {name}");
+            assert_eq!(
+                (some.len(), some.transformation_count()),
+                expected,
+                "seed {seed}, {name}: {pattern} in {design}"
+            );
         }
     }
 }
@@ -238,9 +242,10 @@ fn restrictions_keep_just_the_transformations_of_their_kind() {
 #[test]
 fn the_lattice_calculates_what_the_geometry_does() {
     for (seed, mut rng) in cases(150) {
-        let (pattern, design) = puzzle(&mut rng, 24, false);
-        let right = Shape::new(scribble(&mut rng, 3, false));
-        let Some(matches) = find(&pattern, &design, false) else { continue };
+        let is_spatial = seed % 3 == 0;
+        let (pattern, design) = puzzle(&mut rng, 24, is_spatial);
+        let right = Shape::new(scribble(&mut rng, 3, is_spatial));
+        let Some(matches) = find(&pattern, &design, is_spatial) else { continue };
         let (lattice, mut results) = (Lattice::new(&matches), Vec::new());
         let atoms = (0..lattice.atom_count()).map(|atom| lattice.atom(atom));
         assert_eq!(atoms.fold(Shape::default(), |all, atom| all.sum(&atom)), design, "seed {seed}");

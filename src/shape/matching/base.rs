@@ -187,17 +187,19 @@ impl Base {
     pub fn turns(&self, parts: &[&Element], point: DVec3, is_spatial: bool, mut each: impl FnMut(DMat3)) {
         let signs = |axis: Measure| if matches!(axis, Measure::Axis(_)) { &[1.0, -1.0][..] } else { &[1.0] };
         let Some(&first) = self.axes.first() else { return each(DMat3::IDENTITY) };
-        let Some(direction) = first.vector(parts, point).try_normalize() else { return };
+        // What noise leaves of a vector that should be 0 points anywhere, yet the axes must be square.
+        let vector = first.vector(parts, point);
+        let Some(direction) = if is_spatial { vector } else { vector.with_z(0.0) }.try_normalize() else {
+            return;
+        };
         for u in signs(first).iter().map(|&sign| sign * direction) {
             if !is_spatial {
                 let v = DVec3::Z.cross(u);
                 each(DMat3::from_cols(u, v, DVec3::Z));
                 each(DMat3::from_cols(u, -v, DVec3::Z));
             } else if let Some(&second) = self.axes.get(1) {
-                let Some(across) = second.vector(parts, point).reject_from_normalized(u).try_normalize()
-                else {
-                    return;
-                };
+                let normal = u.cross(second.vector(parts, point));
+                let Some(across) = normal.cross(u).try_normalize() else { return };
                 for v in signs(second).iter().map(|&sign| sign * across) {
                     each(DMat3::from_cols(u, v, u.cross(v)));
                     each(DMat3::from_cols(u, v, v.cross(u)));

@@ -215,7 +215,9 @@ fn freedoms(pattern: &Shape, base: &Base, options: Options) -> Fallible<Vec<Tran
     }
     match freedoms.iter().find(|motion| pattern.transformed(motion) != *pattern) {
         Some(motion) if motion.scale == 1.0 => endless("its arcs have one centre, so it can turn about that"),
-        Some(_) => endless("its lines all pass through one point, so it fits at every smaller scale"),
+        Some(_) => {
+            endless("its lines, if extended, all pass through one point, so it can shrink towards that")
+        }
         None => Ok(freedoms),
     }
 }

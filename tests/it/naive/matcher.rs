@@ -61,6 +61,29 @@ fn holds(host: &Element, point: DVec3) -> bool {
         && point.distance(middle) < start.distance(middle) + NEAR
 }
 
+/// Tells placed elements apart, whichever way they run and wherever a circle starts.
+struct Outline {
+    label: Option<String>,
+    mean: DVec3,
+    spread: DMat3,
+}
+
+impl Outline {
+    fn of(element: &Element, mut points: Vec<DVec3>) -> Self {
+        points.truncate(points.len() - usize::from(element.is_closed()));
+        let mean = points.iter().sum::<DVec3>() / points.len() as f64;
+        let square = |arm: DVec3| DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z);
+        let spread = points.iter().map(|&point| square(point - mean)).sum();
+        Self { label: element.label().map(str::to_owned), mean, spread }
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        self.label == other.label
+            && self.mean.distance(other.mean) < NEAR
+            && self.spread.abs_diff_eq(other.spread, NEAR)
+    }
+}
+
 /// The numbers of matches and of transformations, unless the pattern has no three registration points.
 pub fn count(pattern: &Shape, design: &Shape, is_spatial: bool) -> Option<(usize, usize)> {
     let (own, points) = (registration_points(pattern), registration_points(design));
@@ -72,7 +95,7 @@ pub fn count(pattern: &Shape, design: &Shape, is_spatial: bool) -> Option<(usize
     let probes: Vec<(&Element, Vec<DVec3>)> =
         pattern.elements().iter().map(|element| (element, samples(element))).collect();
     let sides: &[f64] = if is_spatial { &[1.0, -1.0] } else { &[1.0] };
-    let (mut matches, mut transformations) = (Vec::<Vec<(DVec3, f64)>>::new(), 0);
+    let (mut matches, mut transformations) = (Vec::<Vec<Outline>>::new(), 0);
     for (&p, &q, &r) in points
         .iter()
         .flat_map(|p| points.iter().map(move |q| (p, q)))
@@ -92,14 +115,11 @@ pub fn count(pattern: &Shape, design: &Shape, is_spatial: bool) -> Option<(usize
                 continue;
             }
             transformations += 1;
-            let summary = |(element, samples): &(&Element, Vec<DVec3>)| {
-                let middle = if element.is_closed() { (samples[0] + samples[6]) / 2.0 } else { samples[6] };
-                (place(middle), place(samples[0]).distance(place(samples[6])))
+            let outline = |(element, samples): &(&Element, Vec<DVec3>)| {
+                Outline::of(element, samples.iter().map(|&sample| place(sample)).collect())
             };
-            let found: Vec<_> = probes.iter().map(summary).collect();
-            let is_same = |known: &Vec<(DVec3, f64)>| {
-                found.iter().all(|a| known.iter().any(|b| a.0.distance(b.0) + (a.1 - b.1).abs() < NEAR))
-            };
+            let found: Vec<_> = probes.iter().map(outline).collect();
+            let is_same = |known: &Vec<Outline>| found.iter().all(|a| known.iter().any(|b| a.is_same(b)));
             if !matches.iter().any(is_same) {
                 matches.push(found);
             }
