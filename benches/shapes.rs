@@ -1,28 +1,42 @@
 //! Criterion benchmarks of subshape matching and of a shape grammar.
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use urform::shape::{Matcher, Shape};
+use glam::DVec2;
+use urform::shape::{Matcher, Shape, SvgReader};
 use urform::{Grammar, Order};
 
 #[path = "../tests/it/naive/matcher.rs"]
 mod naive;
 
-/// Each cell drawn by itself, so that the lines have yet to be joined.
-fn cells(side: usize) -> String {
-    (0..side * side).map(|at| format!("M{} {} h1 v1 h-1 z", at % side, at / side)).collect()
+/// An SVG file with three decimals. Each cell is drawn by itself, so the lines have yet to be joined.
+fn grid(side: u32, degrees: f64) -> String {
+    let corner = |x: u32, y: u32| {
+        let point = DVec2::from_angle(degrees.to_radians()).rotate(10.0 * DVec2::new(x.into(), y.into()));
+        format!("{:.3},{:.3}", point.x, point.y)
+    };
+    let cell = |at: u32| {
+        let (x, y) = (at % side, at / side);
+        let corners = [corner(x, y), corner(x + 1, y), corner(x + 1, y + 1), corner(x, y + 1)];
+        format!(r#"<polygon points="{}"/>"#, corners.join(" "))
+    };
+    format!("<svg>{}</svg>", (0..side * side).map(cell).collect::<String>())
+}
+
+fn read(svg: &str) -> Shape {
+    SvgReader::new().parse("grid.svg", svg).unwrap()
 }
 
 fn shapes(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("shapes");
     group.sample_size(10);
-    let (square, large) = (Shape::parse(&cells(1)).unwrap(), cells(40));
+    let square = read(&grid(1, 0.0));
     let count = |grid: &Shape| Matcher::new(&square).find(grid).unwrap().len();
-    group.bench_function("40 x 40 grid, from its text", |bencher| {
-        bencher.iter(|| assert_eq!(count(&Shape::parse(&large).unwrap()), 22_140))
-    });
+    for (name, svg) in [("40 x 40 grid", grid(40, 0.0)), ("40 x 40 grid, turned", grid(40, 17.0))] {
+        group.bench_function(name, |bencher| bencher.iter(|| assert_eq!(count(&read(&svg)), 22_140)));
+    }
 
     // A new shape each time, so that building the index counts.
-    let small = Shape::parse(&cells(10)).unwrap();
+    let small = read(&grid(10, 0.0));
     let fresh = || Shape::new(small.elements().iter().copied());
     group.bench_function("10 x 10 grid", |bencher| bencher.iter(|| assert_eq!(count(&fresh()), 385)));
     group.bench_function("10 x 10 grid, all triples", |bencher| {
@@ -34,8 +48,8 @@ fn shapes(criterion: &mut Criterion) {
     group.bench_function("200 random steps", |bencher| {
         bencher.iter(|| {
             seed += 1;
-            let mut search =
-                grammar.query().with("[ STEPS 200 ]").build().unwrap().search().order(Order::Random(seed));
+            let query = grammar.query().with("[ STEPS 200 ]").build().unwrap();
+            let mut search = query.search().order(Order::Random(seed));
             assert_eq!(search.next_answer().unwrap().unwrap().shape_steps().len(), 200);
         })
     });
