@@ -36,6 +36,7 @@ mod grammar;
 mod hash;
 mod library;
 mod number;
+mod pages;
 mod print;
 pub mod shape;
 mod syntax;

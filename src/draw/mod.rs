@@ -12,6 +12,7 @@ mod looks;
 mod outline;
 mod png;
 mod read;
+mod read_ahead;
 mod regions;
 mod scene;
 mod stages;

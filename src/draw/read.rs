@@ -7,6 +7,7 @@ use super::figure::{self, Pen};
 use super::film::Film;
 use super::grid::Grid;
 use super::outline::Outlines;
+use super::read_ahead::ReadAhead;
 use super::scene::{Geometry, Scene, Shape};
 use super::stages::Stages;
 use super::style::Inherited;
@@ -17,6 +18,7 @@ use crate::bag::{self, Derivation};
 use crate::budget::Allowance;
 use crate::diagnostic::Problem;
 use crate::engine::Addr;
+use crate::pages::Pages;
 
 /// A group or list whose items are being drawn.
 struct Open {
@@ -37,6 +39,9 @@ struct Reader<'a> {
     open: Vec<Open>,
     allowance: Allowance,
     visited: u64,
+    read_ahead: ReadAhead,
+    shape_pages: Pages,
+    point_pages: Pages,
     boxed_bytes: usize,
     styling: &'a Styling,
     /// The shapes drawn, counting each cell of a grid.
@@ -88,6 +93,9 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         open: Vec::new(),
         allowance: answer.allowance,
         visited: 0,
+        read_ahead: ReadAhead::default(),
+        shape_pages: Pages::default(),
+        point_pages: Pages::default(),
         boxed_bytes: 0,
         styling,
         count: 0,
@@ -161,8 +169,11 @@ impl<'a> Reader<'a> {
                 self.open.pop();
             }
             self.visited += 1;
+            self.read_ahead.reach(value);
             if self.visited.is_multiple_of(1024) {
                 self.check_budgets(owner)?;
+                self.shape_pages.keep_ahead_of(&mut self.scene.shapes);
+                self.point_pages.keep_ahead_of(&mut self.scene.points);
             }
             let (node, outer) = (owner.of(value), self.open.last().map_or(defaults, |open| &open.inherited));
             match node.kind() {

@@ -11,6 +11,7 @@ use super::program::{GoalKind, Kind, Program, TypeCode};
 use super::unify::{Attempt, Failed, Machine};
 use crate::grammar::TypeId;
 use crate::number::Number;
+use crate::pages::Pages;
 
 pub(super) const STIRRED: u32 = u32::MAX;
 
@@ -53,6 +54,7 @@ pub(crate) struct Walker {
     /// Steps between pauses, fewer where one step can allocate much.
     stride: u32,
     pub(super) tried: u64,
+    pages: Pages,
 }
 
 impl Walker {
@@ -75,6 +77,7 @@ impl Walker {
             root: holder + 1,
             stride: ((1 << 18) / longest).clamp(1, 1 << 13),
             tried: 0,
+            pages: Pages::default(),
         };
         (walker, holds)
     }
@@ -94,6 +97,11 @@ impl Walker {
 
     pub(super) fn bytes(&self) -> u64 {
         self.heap().bytes() + (size_of_val(&self.frames[..]) + size_of_val(&self.passed[..])) as u64
+    }
+
+    #[inline]
+    pub(super) fn prepare_memory(&mut self) {
+        self.pages.keep_ahead_of(&mut self.machine.heap.cells);
     }
 
     /// Counts a step. Every so often, and after a fault, it says that the search should stop and look.

@@ -1,6 +1,6 @@
-//! The border between Rust and native code, and the only place with `unsafe`.
+//! The border between Rust and native code.
 //!
-//! Native code cannot be called without it, and it makes searches several times as fast: see
+//! Native code cannot be called without `unsafe`, and it makes searches several times as fast: see
 //! `docs/performance.md`.
 //!
 //! The code checks no bounds. It reads only addresses that it finds in cells, frames and choices,

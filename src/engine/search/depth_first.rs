@@ -38,6 +38,7 @@ impl DepthFirst {
                 let is_faulty = self.walker.machine.fault.is_some() && !self.must_backtrack;
                 return if is_faulty { Outcome::Fault } else { Outcome::Paused };
             }
+            self.walker.prepare_memory();
             let task = if self.must_backtrack { Task::Backtrack } else { Task::Walk };
             let attempt = match self.native.run(program, &mut self.walker, &mut self.choices, task) {
                 Task::Backtrack => {
