@@ -120,3 +120,28 @@ fn a_reader_is_asked_for_every_file_and_the_disk_for_none() {
     assert_eq!(asked, ["grammars/main.tdl", "grammars/starte.tdl"]);
     assert!(message.contains("include cycle") && !message.contains("starter"), "{message}");
 }
+
+#[test]
+fn a_range_of_steps_is_left_to_the_hand() {
+    let grammar = urform::Grammar::parse(
+        "nest.tdl",
+        r#":include "urform:shape".
+           inscribe := addition & [ LEFT "M0 0 H2 V2 H0 Z", RIGHT "M1 0 L2 1 L1 2 L0 1 Z" ].
+           :query main := derivation & [ INITIAL "M0 0 H2 V2 H0 Z", STEPS 2..3 ]."#,
+    )
+    .unwrap();
+    let mut stepper = search(&grammar).by_hand().unwrap();
+    assert!(stepper.current().root().get("START.SHAPE").unwrap().as_shape().is_some());
+    let mut stages = Vec::new();
+    loop {
+        let mut ways = 0;
+        while stepper.next_alternative().unwrap().is_some() {
+            ways += 1;
+        }
+        stages.push((ways, stepper.finished().unwrap().map(|answer| answer.shape_steps().len())));
+        if !stepper.take(0).unwrap() {
+            break;
+        }
+    }
+    assert_eq!(stages, [(1, None), (1, None), (1, Some(2)), (0, Some(3))]);
+}

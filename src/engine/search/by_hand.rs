@@ -5,6 +5,7 @@ use hashbrown::HashSet;
 use super::explorer::{Event, Explorer, Policy};
 use super::{Outcome, fingerprint};
 use crate::engine::program::Program;
+use crate::engine::shapes::most_steps;
 use crate::grammar::TypeId;
 use crate::hash::Fingerprint;
 
@@ -26,6 +27,8 @@ pub(crate) struct ByHand {
     has_reported: bool,
     /// The shape rules that were reported, each with the state that it led to.
     seen: HashSet<Fingerprint>,
+    /// How many more steps a shape derivation's range of STEPS allows.
+    steps_left: Option<i64>,
 }
 
 impl ByHand {
@@ -35,6 +38,7 @@ impl ByHand {
             aim: Aim::Start,
             has_reported: false,
             seen: HashSet::new(),
+            steps_left: None,
         };
         search.rewind(Aim::Start);
         search
@@ -49,6 +53,7 @@ impl ByHand {
 
     /// Makes what was reported last the point where the derivation stands.
     pub fn commit(&mut self) {
+        self.steps_left = self.steps_left.map(|left| left - i64::from(self.aim == Aim::Step));
         self.explorer.commit();
         self.rewind(self.aim);
     }
@@ -57,7 +62,11 @@ impl ByHand {
         if std::mem::take(&mut self.has_reported) {
             self.explorer.reject();
         }
+        if self.aim == Aim::Step && self.steps_left == Some(0) {
+            return Outcome::Exhausted;
+        }
         loop {
+            self.leave_length_open(program);
             let is_between_steps =
                 self.explorer.peek(program).is_some_and(|(_, ty)| lies_between_steps(program, ty));
             match (self.aim, self.explorer.steps() > 0 && self.explorer.is_sound()) {
@@ -77,6 +86,19 @@ impl ByHand {
                 Event::Answer if self.aim == Aim::Step => {}
                 _ => return Outcome::Exhausted,
             }
+        }
+    }
+
+    /// A search picks from a range of STEPS before it starts. By hand, one decides by stopping.
+    fn leave_length_open(&mut self, program: &Program) {
+        if self.aim == Aim::Start
+            && self.steps_left.is_none()
+            && let Some((spot, _)) = self.explorer.peek(program)
+            && let Some(most) =
+                most_steps(program, self.explorer.walker.heap(), self.explorer.walker.root(), spot)
+        {
+            self.steps_left = Some(most);
+            self.explorer.pass_over();
         }
     }
 

@@ -186,6 +186,11 @@ impl Explorer {
         (self.must_backtrack, self.held) = (true, None);
     }
 
+    /// Leaves the node that is next unresolved.
+    pub(super) fn pass_over(&mut self) {
+        self.held = None;
+    }
+
     /// Runs until something happens, or until `moves` reaches `limit`, which is a pause.
     pub(super) fn run(&mut self, program: &Program, limit: u64) -> Event {
         loop {

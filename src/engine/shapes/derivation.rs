@@ -3,7 +3,7 @@
 use super::node::Node;
 use super::{Rule, count};
 use crate::engine::cell::{Cell, Tag};
-use crate::engine::heap::Spot;
+use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::Program;
 use crate::engine::unify::Machine;
 use crate::library::settings::MODE;
@@ -84,6 +84,14 @@ fn planned_steps(derivation: Node<'_>) -> Cell {
     };
     let open = || Cell::int(-1 - at_least().unwrap_or(0)).or(Cell::int(-1));
     derivation.known("STEPS").or_else(open).unwrap_or(Cell::UNSET)
+}
+
+/// The most steps of a derivation, if `spot` is its range of STEPS and nothing is computed from that.
+pub(crate) fn most_steps(program: &Program, heap: &Heap, derivation: Spot, spot: Spot) -> Option<i64> {
+    let steps = Node { program, heap, spot: derivation }.slot("STEPS")?.spot;
+    let is_range = program.model.is_shape_grammar() && steps == spot && spot.cell.is(Tag::Watched);
+    let watch = is_range.then(|| heap.watch(spot.cell)).filter(|watch| watch.goals == 0)?;
+    heap.range(watch).high?.to_i64()
 }
 
 /// A modification's right side.

@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex};
 
 use hashbrown::HashMap;
 
+pub(crate) use self::derivation::most_steps;
 pub(crate) use self::rule::Rule;
 use super::cell::{Cell, Tag};
 use super::heap::Heap;
