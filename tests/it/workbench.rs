@@ -315,5 +315,7 @@ fn each_shell_gets_completions() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
         let script = Scratch::new().ok(&format!("completions {shell}"));
         assert!(script.contains("serve") && script.contains("max-steps"), "{shell}");
+        let has_values = script.contains("triangle diamond") && script.contains("mondrian");
+        assert!(has_values || !["bash", "zsh"].contains(&shell), "{shell}");
     }
 }
