@@ -87,7 +87,7 @@ impl Pen {
     /// A broad band to lie under what a rule matched.
     pub fn highlight(&self, matched: &shape::Shape) -> Vec<Shape> {
         let paint = Paint { alpha: 0.55, ..MATCHED };
-        let width = self.stroke.map_or(0.0, |stroke| stroke.width) + 5.0 * self.unit;
+        let width = self.stroke.map_or(0.0, |stroke| stroke.width) + 9.0 * self.unit;
         let band = self.stroked(self.path(matched), Stroke { paint, width, cap: Cap::Round });
         band.into_iter().chain(self.dots(matched, paint, 2.0 * DOT)).collect()
     }

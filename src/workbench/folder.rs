@@ -12,6 +12,8 @@ use crate::cli::bundled::GRAMMARS;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::folder::temporary_beside;
 
+/// The bundled grammar that opens first. Every view has something to show of it.
+const WELCOME: &str = "tracery.tdl";
 const MAX_FILE_BYTES: u64 = 64 << 20;
 /// The list of grammars has this many at most, and is made from this many of the folder's entries.
 const MAX_LISTED: usize = 1000;
@@ -49,7 +51,7 @@ fn outside() -> io::Error {
 impl Folder {
     pub fn open(path: Option<&Path>) -> Outcome<Self> {
         let Some(path) = path else {
-            let first = Some(GRAMMARS[0].file.to_owned());
+            let first = Some(WELCOME.to_owned());
             return Ok(Self { root: None, given: "grammars".into(), first, saving: Mutex::default() });
         };
         let unreadable = |error| Failure::file("open", path, &error);

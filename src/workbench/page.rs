@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = embed![
     "index.html",
     "lattice.js",
     "layout.js",
+    "lazy.js",
     "main.js",
     "matrix.js",
     "notation.js",

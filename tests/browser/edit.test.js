@@ -70,6 +70,36 @@ flow("saving never overwrites a change on the disk unasked", FILES, async (bench
   await until(() => bench.read("dots.tdl"), /1\.\.4/);
 });
 
+flow("saving leaves another grammar's edits alone, and reverting drops them", { ...FILES, "other.bag": "S -> d\n" }, async (bench) => {
+  const chooser = bench.page.getByLabel("Grammar", { exact: true });
+  await bench.gallery(3);
+  await bench.retype("1..3", "1..4");
+  await chooser.selectOption("other.bag");
+  await bench.gallery(1);
+  await bench.says("#saved", "Saved");
+  await bench.says('#grammar [value="dots.tdl"]', "dots.tdl •");
+  await bench.retype("d", "w");
+  await bench.button("Save").click();
+  await bench.says("#saved", "Saved");
+  assert.deepEqual([bench.read("other.bag"), bench.read("dots.tdl")], ["S -> w\n", DOTS]);
+  await chooser.selectOption("dots.tdl");
+  await bench.gallery(4);
+  await bench.button("Revert").click();
+  await bench.gallery(3);
+  await bench.says("#saved", "Saved");
+  await bench.page.keyboard.press("Control+z");
+  await bench.gallery(4);
+});
+
+flow("a long gallery shows its pictures as they are scrolled to", { ...FILES, "dots.tdl": DOTS.replace("1..3", "1..1000") }, async (bench) => {
+  await bench.page.getByLabel("Count").fill("1000");
+  assert((await bench.gallery(1000)).length < 100);
+  await bench.button("Picture 1000").scrollIntoViewIfNeeded();
+  await until(() => bench.images("#pictures > :last-child"), /r="1000"/);
+  await bench.retype("tint ]", '"blue" ]');
+  await until(() => bench.images("#pictures > :last-child"), /#0000ff/);
+});
+
 flow("an edit cancels an endless search", FILES, async (bench) => {
   await bench.gallery(3);
   const endless = "N #n & 1..1000000000000000, NEVER -1 & (#n * #n)";

@@ -56,12 +56,14 @@ export async function call(name, body, signal) {
  */
 export async function* stream(name, body, signal) {
   const reader = (await post(name, body, signal)).body?.pipeThrough(new TextDecoderStream()).getReader();
-  let unfinished = "";
+  let [unfinished, rested] = ["", performance.now()];
   for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
     const lines = chunk.value.split("\n");
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() ?? "";
     for (const line of lines) {
+      // Lines that are there already would keep keys and painting waiting.
+      if (performance.now() - rested > 30) rested = await new Promise((resolve) => setTimeout(() => resolve(performance.now())));
       signal.throwIfAborted();
       yield JSON.parse(line);
     }

@@ -85,7 +85,7 @@ function show({ form, step, finished, alternatives, hasMore, explanation }, isCu
   undoButton.disabled = restart.disabled = !path.length;
 
   const ways = alternatives.length === 1 ? "One way to go on" : `${hasMore ? "The first " : ""}${alternatives.length} ways to go on`;
-  const over = finished ? "Finished: no rule applies." : "A dead end: no rule applies, and the picture is not finished.";
+  const over = finished ? "Finished: the rules and the query allow no more steps." : "A dead end: the picture is not finished, and no step is left.";
   fill(status, alternatives.length ? `${ways}. Blue marks the match.` : over);
   byId("more-alternatives").hidden = !hasMore || alternatives.length < limit;
   fill(cards, ...alternatives.map((alternative, at) => {

@@ -12,6 +12,7 @@ import { rewritten } from "./notation.js";
 import { good, progressed } from "./search.js";
 import { Side } from "./side.js";
 import * as source from "./source.js";
+import { LABEL_RULE } from "./surface.js";
 
 /** @type {Record<string, string>} */
 const HINTS = {
@@ -29,7 +30,7 @@ const [effect, under, whole] = [byId("effect", HTMLSelectElement), byId("under",
 const label = byId("marker-label", HTMLInputElement);
 
 /** @type {import("./surface.js").Desk} */
-const desk = { grid: new Grid(), tool: "line", label: "a", redraw };
+const desk = { grid: new Grid(), tool: "line", label: "a", hint, redraw };
 const copyLeft = h("button", { className: "link", onclick: () => draw(sides[1], [...sides[1].strokes, ...sides[0].strokes]) }, "Copy the left side");
 const sides = [new Side(desk, draw), new Side(desk, draw, copyLeft)];
 const arrow = h("span", { id: "arrow", ariaHidden: "true" }, "→");
@@ -148,12 +149,18 @@ function travel(way) {
   address.set({ drawing: draft.travel(way, current?.key ?? "") });
 }
 
+function hint(obstacle = "") {
+  const line = byId("draw-hint");
+  line.className = obstacle ? "wrong" : "faint";
+  if (line.textContent !== (obstacle || HINTS[desk.tool])) fill(line, obstacle || HINTS[desk.tool]);
+}
+
 /** @param {string} tool */
 function pick(tool) {
   desk.tool = tool;
   for (const button of tools.querySelectorAll("button")) button.ariaPressed = String(button.value === tool);
   label.parentElement?.toggleAttribute("hidden", tool !== "marker");
-  fill(byId("draw-hint"), HINTS[tool]);
+  hint();
   for (const side of sides) side.surface.cancel();
 }
 
@@ -180,7 +187,11 @@ chooser.onchange = () => {
   refresh();
   if (current && !draft.isPending()) pointAt(current.name.start);
 };
-name.oninput = () => (name.ariaInvalid = String(name.value !== current?.name.text && !drawings.isFree(draft.text(), name.value)));
+name.oninput = () => {
+  const isWrong = name.value !== current?.name.text && !drawings.isFree(draft.text(), name.value);
+  name.ariaInvalid = String(isWrong);
+  hint(isWrong ? "A name must be new, and a letter followed by letters, digits and hyphens." : "");
+};
 name.onchange = () => {
   if (!current || !drawings.isFree(draft.text(), name.value)) return;
   const key = `${current.kind} ${name.value}`;
@@ -193,7 +204,8 @@ under.onchange = () => adjust((text, rule) => drawings.withFeature(text, rule, "
 whole.onchange = () => adjust((text, rule) => drawings.withFeature(text, rule, "ELEMENTS", whole.checked ? "whole" : ""));
 label.oninput = () => {
   label.ariaInvalid = String(!label.checkValidity());
-  if (label.checkValidity()) desk.label = label.value;
+  desk.label = label.checkValidity() ? label.value : "";
+  hint(desk.label ? "" : LABEL_RULE);
 };
 byId("grid", HTMLSelectElement).onchange = () => {
   desk.grid.isTriangular = byId("grid", HTMLSelectElement).value === "triangular";

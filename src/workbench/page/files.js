@@ -20,6 +20,8 @@ let used = new Map();
 export const edited = new Signal();
 /** What is saved, or in conflict, has changed. */
 export const synced = new Signal();
+/** The gallery may be made from other files. */
+export const watched = new Signal();
 /** @type {Signal<boolean>} Whether the server answers. */
 export const reached = new Signal();
 
@@ -134,9 +136,17 @@ export function changed() {
   return [...opened.values()].filter((file) => file.isChanged);
 }
 
+/**
+ * The changed files that the gallery is made from, or that have one of the names.
+ * @param {(string | undefined)[]} names
+ */
+export function changedInUse(...names) {
+  return changed().filter((file) => used.has(file.name) || names.includes(file.name));
+}
+
 /** Whether the gallery is made from a text that is not on the disk. */
 export function usesDrafts() {
-  return changed().some((file) => used.has(file.name));
+  return changedInUse().length > 0;
 }
 
 export function drafts() {
@@ -146,6 +156,7 @@ export function drafts() {
 /** @param {import("./protocol.js").Asked[]} files those that loading read, or looked for */
 export function watch(files) {
   used = new Map(files.map(({ name, version }) => [name, version]));
+  watched.emit();
 }
 
 async function look() {

@@ -1,7 +1,8 @@
 // The gallery. New pictures take the old ones' places as they come, and a failure leaves the old ones.
 
 import * as address from "./address.js";
-import { Signal, byId, counted, fill, h, prose, roving, showImage } from "./dom.js";
+import { Signal, byId, counted, fill, h, prose, roving } from "./dom.js";
+import { showWhenNear } from "./lazy.js";
 import { good, progressed, restart, stop } from "./search.js";
 import { describe, fileOf } from "./source.js";
 
@@ -31,7 +32,7 @@ function add({ number, answer, image }) {
   const open = () => address.set({ picture: String(number) }, { isVisit: true });
   const card = cards.children[number - 1]
     ?? cards.appendChild(h("button", { className: "card", onclick: open }, h("span", { className: "paper" }), h("span", { ariaHidden: "true" }, String(number))));
-  showImage(/** @type {HTMLElement} */ (card.firstChild), image, "");
+  showWhenNear(/** @type {HTMLElement} */ (card.firstChild), image, number);
   card.ariaLabel = `${noun === "picture" ? "Picture" : "Answer"} ${number}`;
   card.classList.remove("old");
   subjects[number - 1] = { ...good.question, number, answer };
@@ -85,9 +86,9 @@ function fail(diagnostics) {
   const [problem] = diagnostics;
   if (found) keepFirst(found);
   fill(explanation);
-  const kept = found ? `The search ended after ${counted(found, noun)}` : subjects.length ? "This is the last good gallery" : "No gallery yet";
+  const kept = found ? `The search ended after ${counted(found, noun)}` : subjects.length ? "This is the last good gallery" : "No gallery";
   const place = problem?.labels[0];
-  const where = place && fileOf(place) ? ` (line ${place.line})` : "";
+  const where = !place ? "" : fileOf(place) ? ` (line ${place.line})` : " (under Where)";
   warn(`${kept}: ${problem?.message ?? "the search failed"}${where}.`);
   finish(subjects.length ? counted(subjects.length, noun) : "");
 }

@@ -19,6 +19,10 @@ function listGrammars() {
   if (names.join("\n") !== [...chooser.options].map((option) => option.value).join("\n")) {
     fill(chooser, ...names.map((value) => h("option", { value }, value)));
   }
+  for (const option of chooser.options) {
+    const label = option.value + (changed.includes(option.value) ? " •" : "");
+    if (option.text !== label) option.text = label;
+  }
   chooser.value = current;
   chooser.hidden = saveButton.hidden = byId("saved").hidden = !names.length;
   document.title = current ? `${current} · urform` : "urform";
@@ -29,23 +33,30 @@ async function relist() {
   listGrammars();
 }
 
+/** The changed files of the open grammar. Another grammar's edits wait until it is opened again. */
+function unsavedFiles() {
+  return files.changedInUse(address.get("file"), source.shown?.name);
+}
+
 function showState() {
-  const changed = files.changed().map((file) => file.name);
+  listGrammars();
+  const changed = unsavedFiles().map((file) => file.name);
   const others = changed.filter((other) => other !== address.get("file"));
   const unsaved = others.length ? `Unsaved: ${changed.join(", ")}` : "Unsaved";
   const bundled = changed.length ? "Your edits stay in this tab" : "";
   byId("saved").textContent = files.folder.isBundled ? bundled : changed.length ? unsaved : "Saved";
   saveButton.classList.toggle("primary", changed.length > 0 && !files.folder.isBundled);
+  byId("revert").hidden = !source.shown || source.shown.text === source.shown.base.text;
 }
 
-/** Saves every changed file. Without a folder, the one in the editor is downloaded. */
+/** Saves the open grammar's files. Without a folder, the one in the editor is downloaded. */
 export async function save() {
   if (files.folder.isBundled) {
     if (source.shown) download(source.shown.name, new Blob([source.shown.text], { type: "application/octet-stream" }));
     return;
   }
-  await Promise.all(files.changed().map((file) => file.save()));
-  const stuck = files.changed().filter((file) => file.rival || file.problem);
+  await Promise.all(unsavedFiles().map((file) => file.save()));
+  const stuck = unsavedFiles().filter((file) => file.rival || file.problem);
   if (stuck.length && !stuck.some((file) => file === source.shown)) source.showFile(stuck[0].name);
 }
 
@@ -91,10 +102,14 @@ if (files.folder.isBundled) {
 }
 chooser.title = files.folder.title;
 saveButton.onclick = save;
+byId("revert").onclick = () => {
+  // Through the editor, so that Undo brings the edits back.
+  if (source.shown) editor.change(source.shown.base.text);
+  editor.focus();
+};
 chooser.onchange = () => address.visit(chooser.value);
 chooser.onfocus = relist;
 addEventListener("focus", relist);
-address.moved.on(listGrammars);
-files.synced.on(showState);
-listGrammars();
+address.moved.on(showState);
+for (const signal of [files.synced, files.watched, source.switched]) signal.on(showState);
 showState();

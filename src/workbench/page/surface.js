@@ -10,7 +10,8 @@ import { circleOf, distance, gap, isSame, landmarks, pathData } from "./geometry
  * @typedef {object} Desk
  * @property {import("./grid.js").Grid} grid
  * @property {string} tool a kind of stroke, or "erase"
- * @property {string} label that of the next marker
+ * @property {string} label that of the next marker, or nothing if its field is wrong
+ * @property {(obstacle?: string) => void} hint says why a point was not set, or else how the tool works
  * @property {() => void} redraw after the grid has moved
  */
 
@@ -18,6 +19,8 @@ import { circleOf, distance, gap, isSame, landmarks, pathData } from "./geometry
 const SIZE = 320;
 /** In those units: a point of the drawing catches the pointer from this far. */
 const REACH = 9;
+
+export const LABEL_RULE = "A marker’s label is made of letters and digits.";
 
 export class Surface {
   /** @type {Stroke[]} */
@@ -160,6 +163,10 @@ export class Surface {
     if (this.element.ariaDisabled === "true") return;
     const [{ tool }, stroke] = [this.desk, this.#stroke(point)];
     const isKnown = this.#begun.some((other) => isSame(other, point));
+    const isStraight = stroke.kind === "arc" && !isKnown && !circleOf(stroke);
+    const lacksLabel = tool === "marker" && !this.desk.label;
+    this.desk.hint(isStraight ? "An arc’s third point must lie off the line through its ends." : lacksLabel ? LABEL_RULE : "");
+    if (isStraight || lacksLabel) return this.#moveTo(point);
     if (tool === "erase") {
       const victim = this.#victim(point);
       if (victim) this.onChange(this.#strokes.filter((other) => other !== victim));
@@ -167,7 +174,7 @@ export class Surface {
     else if (tool !== "marker" && this.#begun.length < (tool === "arc" ? 2 : 1)) {
       this.#begun.push(point);
       this.#origin ??= point;
-    } else if (tool !== "arc" || circleOf(stroke)) {
+    } else {
       // Lines go on from their end until they close.
       if (tool === "line" && !isSame(point, this.#origin ?? point)) this.#begun = [point];
       else this.cancel();
