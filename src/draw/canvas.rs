@@ -1,9 +1,9 @@
 //! Sets a scene's canvas, as the grammar says or to fit the picture.
 
-use kurbo::{Rect, Size};
+use kurbo::{Rect, Size, TranslateScale};
 
 use super::fields::{Drawn, Fields};
-use super::scene::{Background, Scene};
+use super::scene::{Background, Geometry, Scene, Shape};
 use super::style::paint;
 use super::vocabulary::Field;
 
@@ -53,4 +53,33 @@ pub(super) fn frame(scene: &mut Scene, canvas: Option<&Fields<'_>>, bounds: Opti
 fn fitted(size: Size) -> Size {
     let pixels = |side: f64| (side * FITTED_SIDE / size.max_side()).round().max(1.0);
     Size::new(pixels(size.width), pixels(size.height))
+}
+
+/// Browsers draw in single precision, and lose a picture that is tiny, vast or far off. Such a one
+/// is moved to the origin and given the size that it is shown in.
+pub(super) fn bring_near(scene: &mut Scene) {
+    let Rect { x0, y0, x1, y1 } = scene.canvas;
+    let (side, reach) =
+        (scene.canvas.size().max_side(), [x0, y0, x1, y1].map(f64::abs).into_iter().fold(0.0, f64::max));
+    if side == 0.0 || side >= 1e-4 && reach <= 3e7 && reach <= 2e4 * side {
+        return;
+    }
+    let scale = FITTED_SIDE / side;
+    let by = TranslateScale::scale(scale) * TranslateScale::translate((-x0, -y0));
+    scene.canvas = by * scene.canvas;
+    scene.points.iter_mut().for_each(|point| *point = by * *point);
+    for Shape { geometry, style } in &mut scene.shapes {
+        match geometry {
+            Geometry::Polygon(_) | Geometry::Polyline(_) => {}
+            Geometry::Rect(rect) => *rect = by * *rect,
+            Geometry::Circle(circle) => *circle = by * *circle,
+            Geometry::Path(path) => path.apply_affine(by.into()),
+            // Its own transform scales its stroke.
+            Geometry::Text(text) => {
+                text.transform = kurbo::Affine::from(by) * text.transform;
+                continue;
+            }
+        }
+        style.stroke.iter_mut().for_each(|stroke| stroke.width *= scale);
+    }
 }

@@ -46,6 +46,7 @@ struct Reader<'a> {
     styling: &'a Styling,
     /// The shapes drawn, counting each cell of a grid.
     count: usize,
+    has_figure: bool,
     /// The last grid drawn, which a derivation is shown on.
     grid: Option<Grid<'a>>,
     /// The derivation whose form after so many steps stands in for the grid's own cells.
@@ -99,6 +100,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         boxed_bytes: 0,
         styling,
         count: 0,
+        has_figure: false,
         grid: None,
         form: styling.step.and_then(|step| Some((Derivation::of(answer)?, step))),
         stages: (styling.step.is_some() || styling.animated && palette.is_none())
@@ -139,7 +141,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         reader.scene.film = Some(film);
     }
 
-    let Reader { mut scene, levels, bounds, count: mut shapes, .. } = reader;
+    let Reader { mut scene, levels, bounds, count: mut shapes, has_figure, .. } = reader;
     canvas::frame(&mut scene, canvas.as_ref(), bounds)?;
     if let Some(shown) = shown.filter(|&shown| shown < scene.shapes.len()) {
         scene.shapes.truncate(shown);
@@ -154,6 +156,10 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         }
         let levels = &levels[..scene.shapes.len()];
         regions::paint(&mut scene, levels, &palette, bounds, &answer.allowance)?;
+    }
+    // A design lies wherever its drawing or its rules left it. Other coordinates are the grammar's own.
+    if has_figure {
+        canvas::bring_near(&mut scene);
     }
     if styling.animated && scene.film.is_none() {
         scene.film = Some(Film::of_shapes(scene.shapes.len()));
@@ -247,6 +253,7 @@ impl<'a> Reader<'a> {
     }
 
     fn figure(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
+        self.has_figure = true;
         let shapes = match (self.stages.take(), self.styling.step) {
             (Some(stages), Some(step)) => {
                 let pen = Pen::new(node, &inherited, stages.designs())?;

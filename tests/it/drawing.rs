@@ -140,3 +140,20 @@ fn shared_groups_cannot_outgrow_the_memory_budget() {
     let mut search = ask(&grammar, "bomb").search().memory(1 << 22);
     assert_eq!(Picture::new(&search.next_answer().unwrap().unwrap()).unwrap_err().kind(), ErrorKind::Memory);
 }
+
+#[test]
+fn a_figure_that_is_tiny_vast_or_far_off_is_brought_near() {
+    let grammar = parse(r#":include "urform:shape". page := *top* & [ DRAW *top* ]."#);
+    let placed = |place: &str| {
+        let items = r#"figure & [ SHAPE "M0 0 L3 3 V0" ], circle & [ RADIUS 1 ], line & [ X2 3, Y2 -1 ],
+            rectangle & [ WIDTH 2, HEIGHT 1 ], text & [ TEXT "a", SIZE 2, Y 3, FILL "blue" ]"#;
+        let term = format!("page & [ DRAW group & [ {place}, STROKE-WIDTH 1/10, ITEMS < {items} > ] ]");
+        first(&ask(&grammar, &term), 1, |answer| Picture::new(answer).unwrap()).remove(0)
+    };
+    let near = png(&placed("SCALE 1"), 200);
+    for place in ["SCALE 1/100000000", "SCALE 10000000000", "X 100000000, Y -100000000"] {
+        let picture = placed(place);
+        assert!(svg(&picture).contains(r#"viewBox="0 0 "#), "{place}");
+        assert!(difference(&near, &png(&picture, 200), 40) < 0.002, "{place}");
+    }
+}
