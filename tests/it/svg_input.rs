@@ -117,6 +117,29 @@ fn files_of_three_programs_show_one_drawing() {
     }
 }
 
+/// Illustrator writes an upright rectangle, and a matrix with four decimals that turns it about its middle.
+#[test]
+fn rectangles_turned_by_rounded_matrices_share_their_edges() {
+    let square = shape("M0 0 H1 V1 H0 Z");
+    for (side, degrees) in [10.0, 100.0].into_iter().flat_map(|side| (1..90).map(move |turn| (side, turn))) {
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+        let cell = |at: u32| {
+            let (across, down) = (side * f64::from(at % 3), side * f64::from(at / 3));
+            let (x, y) = (300.0 + cos * across - sin * down, 300.0 + sin * across + cos * down);
+            let (e, f) = (x - cos * x + sin * y, y - sin * x - cos * y);
+            let matrix = format!("matrix({cos:.4} {sin:.4} -{sin:.4} {cos:.4} {e:.4} {f:.4})");
+            let (x, y) = (x - side / 2.0, y - side / 2.0);
+            format!(r#"<rect x="{x:.3}" y="{y:.3}" width="{side}" height="{side}" transform="{matrix}"/>"#)
+        };
+        let grid = read(&document(&(0..9).map(cell).collect::<String>()));
+        let found = (grid.elements().len(), Matcher::new(&square).find(&grid).unwrap().len());
+        assert_eq!(found, (8, 14), "side {side} at {degrees} degrees");
+    }
+    let nearly = r#"<rect width="900" height="500"/><rect x="9" y="9" width="10" height="10.2"/>"#;
+    let turned = read(&document(&format!(r#"<g transform="matrix(.866 .5 -.5 .866 0 0)">{nearly}</g>"#)));
+    assert!(Matcher::new(&square).find(&turned).unwrap().is_empty());
+}
+
 #[test]
 fn small_figures_far_apart_are_kept() {
     let drawing = read(&document(r#"<rect width="10" height="10"/><rect x="1e6" width="10" height="10"/>"#));

@@ -18,10 +18,13 @@ pub(super) struct Place {
     pub viewport: Option<DVec2>,
     /// The share by which rounded matrices may misplace a point.
     pub skew: f64,
+    /// What `to_drawing` was after the last of those.
+    pub after_rounded: DAffine2,
 }
 
 impl Place {
-    pub const ROOT: Self = Self { to_drawing: DAffine2::IDENTITY, viewport: None, skew: 0.0 };
+    pub const ROOT: Self =
+        Self { to_drawing: DAffine2::IDENTITY, viewport: None, skew: 0.0, after_rounded: DAffine2::IDENTITY };
 
     pub fn then(self, inner: DAffine2) -> Self {
         Self { to_drawing: self.to_drawing * inner, ..self }
@@ -56,12 +59,13 @@ impl Place {
         // As a CSS property, it has units.
         for token in TransformListParser::from(text.replace("px", "").replace("deg", "").as_str()) {
             let shear = |degrees: f64| libm::tan(degrees.to_radians());
+            let mut skew = 0.0;
             self = self.then(
                 match token.map_err(|error| format!("a `transform` that cannot be read: {error}"))? {
                     TransformListToken::Matrix { a, b, c, d, e, f } => {
                         let units = [a, b, c, d].into_iter().filter_map(|entry| last_place(entry, 3));
                         let unit = units.reduce(f64::min).filter(|_| b != 0.0 || c != 0.0).unwrap_or(0.0);
-                        self.skew += unit / libm::hypot(a, b);
+                        skew = unit / libm::hypot(a, b);
                         DAffine2::from_cols_array(&[a, b, c, d, e, f])
                     }
                     TransformListToken::Translate { tx, ty } => {
@@ -77,6 +81,9 @@ impl Place {
                     }
                 },
             );
+            if skew > 0.0 {
+                (self.skew, self.after_rounded) = (self.skew + skew, self.to_drawing);
+            }
         }
         Ok(self.then(DAffine2::from_translation(-origin)))
     }

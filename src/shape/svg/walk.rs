@@ -73,6 +73,7 @@ pub(super) fn sketch<'a>(
         shown.drain(..paper.count());
     }
     sketch.rounding.least_decimals = 2;
+    let moves_as_one = moves_as_one(&shown);
     for Shown { node, place, .. } in shown {
         let before = sketch.len();
         if let Err(what) = outline::add(&mut sketch, node, &place, tag(node)) {
@@ -80,7 +81,7 @@ pub(super) fn sketch<'a>(
         } else if sketch.len() > MAX_STROKES {
             return Err(vec![too_many(node)]);
         }
-        if place.skew > 0.0 {
+        if place.skew > 0.0 && !moves_as_one {
             sketch.rounding.skew = sketch
                 .rounding
                 .skew
@@ -88,6 +89,14 @@ pub(super) fn sketch<'a>(
         }
     }
     if walk.errors.is_empty() { Ok(sketch) } else { Err(walk.errors) }
+}
+
+/// A rounded matrix that turns the whole drawing, and keeps its angles, pulls nothing apart.
+fn moves_as_one(shown: &[Shown<'_>]) -> bool {
+    shown.first().map(|first| first.place.after_rounded).is_some_and(|by| {
+        let (long, short) = stretches(by.matrix2);
+        long - short <= 1e-9 * long && shown.iter().all(|other| other.place.after_rounded == by)
+    })
 }
 
 /// Where an element's name is written, with its bracket.
