@@ -260,7 +260,9 @@ impl Problem {
 /// The problems in source order, each once.
 pub(crate) fn locate_all(mut problems: Vec<Problem>, sources: &Sources) -> Vec<Diagnostic> {
     problems.sort_by_key(|problem| problem.labels.first().map(|(span, _)| *span));
-    problems.dedup_by(|a, b| a.message == b.message && a.labels == b.labels);
+    problems.dedup_by(|a, b| {
+        a.message == b.message && a.labels == b.labels && a.hints.first() == b.hints.first()
+    });
     problems.into_iter().map(|problem| problem.locate(sources)).collect()
 }
 

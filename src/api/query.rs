@@ -2,9 +2,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Grammar, Search};
-use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing};
+use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing, locate_all};
 use crate::engine::{Order, Program};
-use crate::grammar::{Entry, Graph, Meaning, TypeId};
+use crate::grammar::{Entry, Graph, Meaning, TypeId, shape_texts};
 use crate::syntax::ast::fold_name;
 use crate::syntax::{Origin, Span, parse_term};
 
@@ -67,7 +67,13 @@ impl QueryBuilder {
         if contradiction.is_some() {
             graph = Graph::new(TypeId::TOP, Span::default());
         }
+        let mut of_shapes = Vec::new();
+        shape_texts::check_terms(model, &graph, &sources, &mut of_shapes);
+        if any_error(&of_shapes) {
+            return Err(Error::input(of_shapes, &sources));
+        }
         Ok(Query {
+            warnings: locate_all(of_shapes, &sources),
             name: entry.map(|entry| entry.name.clone()),
             doc: entry.and_then(|entry| entry.doc.clone()),
             span: entry.map(|entry| entry.span),
@@ -127,6 +133,7 @@ pub struct Query {
     pub(super) span: Option<Span>,
     name: Option<String>,
     doc: Option<String>,
+    warnings: Vec<Diagnostic>,
     /// Why the query has no answer, if that shows without a search.
     pub(super) contradiction: Option<Diagnostic>,
 }
@@ -140,6 +147,11 @@ impl Query {
     /// That query's docstring.
     pub fn doc(&self) -> Option<&str> {
         self.doc.as_deref()
+    }
+
+    /// What was left out of the SVG files that its added terms name.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The order that a search takes unless it is told another: by size for a bag grammar or

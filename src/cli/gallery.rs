@@ -33,6 +33,7 @@ pub fn run(args: &GalleryArgs) -> Outcome {
         usize::from,
     );
     let series = Series::new(args, &grammar, jobs)?;
+    terminal::diagnostics(series.searching.query.warnings());
     if args.search.only.is_none() && args.shard.is_none() && !args.check {
         let (title, query) = (
             args.grammar.file.file_name().unwrap_or_default().to_string_lossy().into_owned(),

@@ -36,6 +36,7 @@ pub fn run(args: &NextArgs) -> Outcome {
     args.question.enforce_timeout(|| ());
     let spinner = Spinner::start();
     let query = args.query()?;
+    terminal::diagnostics(query.warnings());
     let mut stepper = args.question.start(&query, || ()).by_hand()?;
     let (mut seen, mut before, mut designs) = (HashSet::new(), None, Vec::new());
     while let Some((_, answer)) = stepper.next_alternative()? {

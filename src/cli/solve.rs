@@ -105,6 +105,7 @@ pub fn run(args: &SolveArgs) -> Outcome {
         return Err(Failure::usage("an OBJ file holds one design", "choose it with `--only N`"));
     }
     let searching = Searching::new(&args.search, &grammar)?;
+    terminal::diagnostics(searching.query.warnings());
     let stdout = Stdout { written: 0, is_terminal: io::stdout().is_terminal() };
     let output = Output(Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, stdout))));
     let flushed = output.clone();

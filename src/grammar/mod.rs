@@ -15,7 +15,7 @@ mod infer;
 mod lints;
 mod lists;
 mod model;
-mod shape_texts;
+pub(crate) mod shape_texts;
 mod sorts;
 mod subsume;
 mod types;

@@ -5,17 +5,19 @@ use super::model::Model;
 use crate::diagnostic::Problem;
 use crate::library::settings::{ELEMENTS, MODE, UNDER};
 use crate::shape::read_in_grammar;
-use crate::syntax::Span;
+use crate::syntax::{Sources, Span};
+
+const SHAPES: [(&str, &str); 4] =
+    [("rule", "LEFT"), ("rule", "RIGHT"), ("derivation", "INITIAL"), ("derivation", "GIVEN")];
 
 pub(super) fn check(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem>) {
     if !model.is_shape_grammar() {
         return;
     }
     let strings = |ty, feature| strings(model, graphs, ty, feature);
-    for (ty, feature) in [("rule", "LEFT"), ("rule", "RIGHT"), ("derivation", "INITIAL")] {
+    for (ty, feature) in SHAPES {
         for (text, place) in strings(ty, feature) {
-            let error = read_in_grammar(text, place, &model.sources, problems).err();
-            problems.extend(error);
+            read(text, place, &model.sources, problems);
         }
     }
     for (text, place) in strings("rule", UNDER.feature) {
@@ -26,6 +28,19 @@ pub(super) fn check(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem
             problems.extend(setting.read(text, place).err());
         }
     }
+}
+
+/// Reads the shapes that terms have added to a query. `sources` has those terms too.
+pub(crate) fn check_terms(model: &Model, query: &Graph, sources: &Sources, problems: &mut Vec<Problem>) {
+    let all = SHAPES.into_iter().flat_map(|(ty, feature)| strings(model, &[query], ty, feature));
+    for (text, place) in all.filter(|&(_, place)| model.is_shape_grammar() && !model.sources.has(place)) {
+        read(text, place, sources, problems);
+    }
+}
+
+fn read(text: &str, place: Span, sources: &Sources, problems: &mut Vec<Problem>) {
+    let mut others = Vec::new();
+    problems.extend(read_in_grammar(text, place, sources, &mut others).err().into_iter().chain(others));
 }
 
 /// The strings that are written for a feature of one of the library's types.

@@ -51,11 +51,12 @@ impl Shape {
 }
 
 /// Reads a string of a grammar, which is written at `place`. Files are beside the grammar's own.
+/// Warnings, and errors after the first, go to `others`.
 pub(crate) fn read_in_grammar(
     text: &str,
     place: Span,
     sources: &Sources,
-    warnings: &mut Vec<Problem>,
+    others: &mut Vec<Problem>,
 ) -> Result<Figures, Problem> {
     let retold = |problem: Problem, diagnostic: &Diagnostic| {
         let places = diagnostic.labels().iter().map(|label| {
@@ -66,11 +67,13 @@ pub(crate) fn read_in_grammar(
     };
     let (folder, mut noted) = (Path::new(&sources.file(place).name).parent(), Vec::new());
     let read = read(text, folder.unwrap_or(Path::new("")), sources, &mut noted);
-    warnings.extend(noted.iter().map(|warning| retold(Problem::warning(warning.message()), warning)));
+    others.extend(noted.iter().map(|warning| retold(Problem::warning(warning.message()), warning)));
     read.map_err(|why| match why {
         Unreadable::Text(problem) => problem.at(place),
         Unreadable::File(error) => {
-            retold(Problem::error(error.diagnostics()[0].message()), &error.diagnostics()[0])
+            let as_problem = |error: &Diagnostic| retold(Problem::error(error.message()), error);
+            others.extend(error.diagnostics()[1..].iter().map(as_problem));
+            as_problem(&error.diagnostics()[0])
         }
     })
 }

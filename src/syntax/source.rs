@@ -72,6 +72,10 @@ impl Sources {
         self.keep(SourceFile { name: name.to_owned(), text, origin, made_from: Vec::new() })
     }
 
+    pub fn has(&self, span: Span) -> bool {
+        (span.file as usize) < self.texts.len()
+    }
+
     pub fn keep(&mut self, file: SourceFile) -> (u32, Arc<SourceFile>) {
         let file = Arc::new(file);
         self.texts.push(file.clone());

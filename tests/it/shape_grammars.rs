@@ -319,6 +319,25 @@ fn files_are_found_beside_the_grammar_or_through_its_reader() {
 }
 
 #[test]
+fn nothing_in_a_given_drawing_is_dropped_silently() {
+    let scratch = Scratch::with(&text(GROW, "INITIAL square, STEPS 1"));
+    scratch.write("text.svg", r#"<svg><rect width="2" height="2"/><text>A</text><text>B</text></svg>"#);
+    scratch.write("eggs.svg", r#"<svg><ellipse rx="2" ry="3"/><ellipse rx="2" ry="5"/></svg>"#);
+    for command in [
+        r#"solve g.tdl --where '[ GIVEN "F" ]'"#,
+        r#"gallery g.tdl -o out --where '[ GIVEN "F" ]'"#,
+        "next g.tdl F",
+    ] {
+        scratch.fails(
+            &command.replace('F', "text.svg"),
+            0,
+            &["`text` is left out", "text.svg:1:34", "text.svg:1:48"],
+        );
+        scratch.fails(&command.replace('F', "eggs.svg"), 2, &["radii 3 and 2", "radii 5 and 2"]);
+    }
+}
+
+#[test]
 fn mistakes_are_named_with_their_place() {
     for (rule, status, phrase) in [
         (r#"addition & [ LEFT "M0 0 H1", RIGHT square ]"#, 2, "endlessly many matches"),
@@ -326,7 +345,7 @@ fn mistakes_are_named_with_their_place() {
         (r#"addition & [ LEFT "", RIGHT square ]"#, 2, "pattern is empty"),
         (r#"addition & [ LEFT "M0 0 Q", RIGHT square ]"#, 2, "is not SVG path data"),
         (r#"addition & [ LEFT "lime 0 0, 1 1", RIGHT square ]"#, 2, "did you mean `line`?"),
-        ("addition & [ LEFT square ]", 2, "the RIGHT of a `r` is unknown"),
+        ("addition & [ LEFT square ]", 2, "`r` has no known RIGHT"),
         ("modification & [ LEFT square, X #x, STRETCH (#x + 2) ]", 2, "not from the match"),
         (r#"addition & [ LEFT square, RIGHT (turned("M0 0 H1", 90, 1)) ]"#, 2, "an axis is three numbers"),
         ("addition & [ LEFT 3, RIGHT square ]", 2, "no shape"),

@@ -66,7 +66,7 @@ impl<'a> Node<'a> {
             let ty = self.program.model.types.name(self.heap.type_of(self.program, self.spot.cell));
             let hint =
                 format!("give it a shape, as in `{name} \"M0 0 H2 V2 H0 Z\"`; the empty one is `\"\"`");
-            let problem = Problem::error(format!("the {name} of a `{ty}` is unknown")).hint(hint);
+            let problem = Problem::error(format!("`{ty}` has no known {name}")).hint(hint);
             return refuse(
                 problem.hint("a shape may be computed, but not from the match that it is needed for"),
             );
