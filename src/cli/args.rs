@@ -141,6 +141,9 @@ pub struct GalleryArgs {
     /// Write only every Nth picture, starting with the Ith, and no contact sheet
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "only")]
     pub shard: Option<(u64, u64)>,
+    /// Let the shard sample only its own pictures, which is faster but may repeat another shard's
+    #[arg(long, requires_all = ["shard", "seed", "limit"])]
+    pub apart: bool,
     #[command(flatten)]
     pub style: StyleArgs,
     #[command(flatten)]

@@ -63,7 +63,10 @@ pub fn run(args: &GalleryArgs) -> Outcome {
     let finished = folder.finish();
     let found = found?;
     if let Some(comparison) = &gallery.comparison {
-        comparison.finish(&folder, gallery.extension(), |number| number > 0 && series.wants(number))?;
+        comparison.finish(&folder, gallery.extension(), |number| number > 0 && series.owns(number))?;
+    }
+    if series.asked() == Some(found) {
+        return finished;
     }
     searching.conclude(found, "picture", &search).and(finished)
 }
@@ -114,7 +117,7 @@ impl Gallery<'_> {
     }
 
     fn deliver(&self, Numbered { number, mut picture, .. }: Numbered) -> Outcome {
-        let file = format!("{number:04}.{}", self.extension());
+        let file = format!("{:04}.{}", self.series.in_gallery(number), self.extension());
         self.series.describe(number, &mut picture);
         let encode = |out: &mut dyn Write| self.series.encode(&picture, out);
         if let Some(comparison) = &self.comparison {

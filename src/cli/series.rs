@@ -30,6 +30,8 @@ pub struct Series<'a> {
     jobs: usize,
     /// Different random answers may draw alike.
     compares_looks: bool,
+    /// The shard, if it samples by itself. The series is then its pictures alone.
+    apart: Option<(u64, u64)>,
 }
 
 pub struct Numbered {
@@ -86,14 +88,36 @@ impl StyleArgs {
 
 impl<'a> Series<'a> {
     pub fn new(args: &'a GalleryArgs, grammar: &Grammar, jobs: usize) -> Outcome<Self> {
-        let searching = Searching::new(&args.search, grammar)?;
+        let mut searching = Searching::new(&args.search, grammar)?;
+        let apart = args.shard.filter(|_| args.apart);
+        if let (Some((which, _)), Order::Random(seed)) = (apart, &mut searching.order) {
+            // Far from the seeds that people choose, so that the galleries of two seeds share no shard.
+            *seed = seed.wrapping_add((which - 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        }
         let compares_looks = matches!(searching.order, Order::Random(_)) && !grammar.is_bag_grammar();
-        Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks })
+        Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks, apart })
     }
 
-    pub fn wants(&self, number: u64) -> bool {
+    /// Whether the gallery's picture of this number is to be written.
+    pub fn owns(&self, number: u64) -> bool {
         self.args.search.only.is_none_or(|only| number == only)
             && self.args.shard.is_none_or(|(which, of)| (number - 1) % of == which - 1)
+    }
+
+    fn wants(&self, number: u64) -> bool {
+        self.apart.is_some() || self.owns(number)
+    }
+
+    /// Where a picture of the series stands in the whole gallery.
+    pub fn in_gallery(&self, number: u64) -> u64 {
+        self.apart.map_or(number, |(which, of)| (number - 1) * of + which)
+    }
+
+    /// How many pictures were asked for, unless the command is to decide.
+    pub fn asked(&self) -> Option<u64> {
+        let share =
+            |all: u64| self.apart.map_or(all, |(which, of)| all.saturating_sub(which - 1).div_ceil(of));
+        self.searching.last().map(share)
     }
 
     /// An answer's picture, and what it looks like if that matters.
@@ -113,7 +137,7 @@ impl<'a> Series<'a> {
         search: &mut Search,
         deliver: &mut dyn FnMut(Numbered) -> Outcome,
     ) -> Outcome<(u64, Ending)> {
-        let asked = self.searching.last();
+        let asked = self.asked();
         let last = asked.unwrap_or(DEFAULT_PICTURES);
         let (mut found, mut skipped, mut shapes, mut largest, mut repeats) = (0, 0, 0, None, 0);
         let mut seen = HashSet::new();

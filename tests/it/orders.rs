@@ -135,6 +135,32 @@ fn a_seed_gives_the_same_files_for_any_jobs_length_or_shard() {
 }
 
 #[test]
+fn shards_that_sample_apart_fill_one_gallery() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "g.bag",
+        "bag n = 0\nS -> d S(1,0) if n < 40 do n += 1 | d S(0,1) if n < 40 do n += 1 | d if n = 40",
+    );
+    let shard =
+        |flags: &str| scratch.fails(&format!("gallery g.bag --seed 1 --apart {flags}"), 0, &[]).stderr;
+    for which in 1..=3 {
+        assert!(!shard(&format!("-n 7 --shard {which}/3 -o out")).contains("note"));
+    }
+    let files = scratch.list("out");
+    assert_eq!(files, (1..=7).map(|number| format!("{number:04}.svg")).collect::<Vec<_>>());
+    let pictures: Vec<_> = files.iter().map(|file| scratch.read(&format!("out/{file}"))).collect();
+    let drawn: std::collections::HashSet<_> =
+        pictures.iter().map(|svg| svg.split_once("</desc>").unwrap().1).collect();
+    assert_eq!(drawn.len(), 7);
+    scratch.ok(pictures[4].split_once("<desc>urform ").unwrap().1.split_once("</desc>").unwrap().0);
+    assert_eq!(scratch.read("0002.svg"), pictures[4]);
+    shard("-n 7 --shard 2/3 -o out --check");
+    shard("-n 2 --shard 3/3 -o nothing");
+    assert!(!scratch.path("nothing").exists());
+    scratch.fails("gallery g.bag --shard 1/2 --apart -o out", 2, &["--seed <S>", "-n <N>"]);
+}
+
+#[test]
 fn an_unseeded_run_prints_its_seed_and_each_svg_says_how_to_make_it() {
     let scratch = Scratch::new();
     scratch.write("g.bag", "S -> d S(1,0) | w S(0,1) | d");
