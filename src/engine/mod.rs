@@ -1,6 +1,9 @@
 //! Resolution: compiled constraints run on a flat heap, with a trail for backtracking.
 //! Nothing here knows of files, of drawing or of any particular grammar.
 
+// Some of the engine is there only for native code to read.
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+
 mod cell;
 mod choice;
 mod compile;
