@@ -6,7 +6,7 @@ use crate::grammar::TypeId;
 pub(crate) type Addr = u32;
 
 /// The low four bits of a cell. Most payloads are the high 32 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(u8)]
 pub(crate) enum Tag {
     /// A node of which only the type is known. It lives in the slot itself.

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::cell::{Addr, Cell, Tag};
 use super::heap::Heap;
 use super::program::{Demand, Program, Route};
+use super::table::Table;
 use crate::grammar::TypeId;
 use crate::number::Number;
 
@@ -19,6 +20,8 @@ use crate::number::Number;
 const MAX_PROBES: usize = 8;
 /// A decision's further cases go to a hash table.
 const LISTED_CASES: usize = 8;
+/// So many candidates are worth a [`Table`], once their decision's listed cases are used up.
+const MANY: usize = 32;
 
 /// A run of [`Index::leaves`].
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +47,8 @@ pub(super) struct Index {
     roots: Vec<Option<u32>>,
     pub decisions: Vec<Decision>,
     further_cases: HashMap<(u32, Cell), u32>,
+    /// By decision, and the tag of their values.
+    tables: HashMap<(u32, Tag), Table>,
 }
 
 /// The node being resolved.
@@ -64,6 +69,7 @@ impl Index {
             roots: vec![None; types],
             decisions: Vec::new(),
             further_cases: HashMap::new(),
+            tables: HashMap::new(),
         }
     }
 
@@ -142,13 +148,14 @@ impl Index {
         if let Some(&next) = self.further_cases.get(&(at, key)) {
             return next;
         }
+        let mut left = self.shortlist(subject.program, at, cell);
         let Decision { route, candidates, .. } = &self.decisions[at as usize];
         let fits = |leaf: &TypeId| {
             subject.program.demands[leaf.index()]
                 .iter()
                 .all(|(path, demand)| path != route || subject.meets(cell, demand))
         };
-        let left: Vec<_> = self.listed(*candidates).iter().copied().filter(fits).collect();
+        left.retain(fits);
         let candidates =
             if left.len() == self.listed(*candidates).len() { *candidates } else { self.store(left) };
         let next = self.decide(subject, candidates, Some(at));
@@ -159,6 +166,19 @@ impl Index {
             self.further_cases.insert((at, key), next);
         }
         next
+    }
+
+    /// A decision's candidates, perhaps without those that demand another value than `cell`.
+    fn shortlist(&mut self, program: &Program, at: u32, cell: Cell) -> Vec<TypeId> {
+        let Decision { route, candidates, cases, .. } = &self.decisions[at as usize];
+        let leaves = &self.leaves[candidates.start as usize..candidates.end as usize];
+        let is_worth_it = leaves.len() >= MANY && cases.len() == LISTED_CASES;
+        let Some(value) = Table::value(program, cell).filter(|_| is_worth_it) else { return leaves.to_vec() };
+        let table = self
+            .tables
+            .entry((at, value.tag()))
+            .or_insert_with(|| Table::new(program, leaves, route, value.tag()));
+        table.places(value).into_iter().map(|place| leaves[place as usize]).collect()
     }
 
     /// Adds a decision on the path that rules out the most candidates for this very node,

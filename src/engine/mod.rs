@@ -21,6 +21,7 @@ mod search;
 mod sets;
 mod shapes;
 mod stop;
+mod table;
 #[cfg(test)]
 mod tests;
 mod unify;

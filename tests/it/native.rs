@@ -8,7 +8,7 @@ use std::time::Duration;
 use urform::{ErrorKind, Format, Grammar, Search};
 
 use crate::naive::{generate, relations};
-use crate::support::{ask, parse, printed};
+use crate::support::{ask, first, parse, printed};
 
 /// Well past the warm-up.
 const COMPILED_AFTER: u64 = 700;
@@ -130,4 +130,32 @@ fn budgets_stop_compiled_code() {
     let spins = parse("no := *top* & [ N #n & 0..1000000000000000, M 0 & (> #n * #n) ]. :query main := no.");
     let error = ask(&spins, "no").search().timeout(Duration::from_millis(50)).count().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Time);
+}
+
+/// Rows that demand an integer, a string or a type, among some that take a range or anything.
+#[test]
+fn a_large_table_gives_each_key_its_rows_in_order() {
+    const KEYS: usize = 60;
+    let mut random = fastrand::Rng::with_seed(1);
+    let key = |at: usize| [format!("{at}"), format!("\"{at}\""), format!("name-{at}")][at % 3].clone();
+    let mut text =
+        "name := *top*. row := *top* & [ KEY *top*, ID integer ]. ask := *top* & [ ROW row ].".to_owned();
+    text.extend(
+        (0..KEYS).map(|at| format!("name-{at} := name. ask-{at} := ask & [ ROW.KEY {} ].\n", key(at))),
+    );
+    let mut expected = vec![Vec::new(); KEYS];
+    for id in 0..400 {
+        let (demand, fitting): (_, Vec<_>) = match random.usize(..KEYS + 3) {
+            KEYS => ("*top*".to_owned(), (0..KEYS).collect()),
+            at if at == KEYS + 1 => ("10..40".to_owned(), (12..40).step_by(3).collect()),
+            at if at == KEYS + 2 => ("name".to_owned(), (2..KEYS).step_by(3).collect()),
+            at => (key(at), vec![at]),
+        };
+        text += &format!("row-{id} := row & [ KEY {demand}, ID {id} ].\n");
+        fitting.into_iter().for_each(|at| expected[at].push(id.to_string()));
+    }
+    let found = first(&ask(&parse(&text), "ask"), usize::MAX, |answer| {
+        answer.root().get("ROW.ID").unwrap().to_string()
+    });
+    assert_eq!(found, expected.concat());
 }
