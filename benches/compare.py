@@ -34,6 +34,7 @@ FURTHER_SEARCHES = [
     ("tak", "[ RUN 1..100 ]", 100, 100),
     ("permutations", "[ N 10 ]", 10, 3628800),
     ("attachments", "[ PHRASES 12 ]", 12, 742900),
+    ("splits", "[ N 1000 ]", 1000, 501501),
 ]
 
 
@@ -86,7 +87,7 @@ def native(name, size):
 
 
 def searches(programs):
-    head("Program", "urform", "Interpreted", "SWI-Prolog", "Times as fast", "GNU Prolog", "Times as fast")
+    head("Program", "Native", "Interpreted", "SWI-Prolog", "SWI / native", "GNU Prolog", "GNU / native")
     ratios = []
     for name, term, size, count in programs:
         solve = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
@@ -100,9 +101,9 @@ def searches(programs):
         if {ours.output, bounded.output, *(result.output for result in gnu if result.output)} != {str(count)}:
             sys.exit(f"{name} did not count {count}")
         ratios.append(swi.seconds / ours.seconds)
-        second = [gnu[0], f"{gnu[0].seconds / ours.seconds:.1f}"] if gnu else ["", ""]
-        row(name, ours, f"{bounded.seconds:.2f} s", swi, f"{ratios[-1]:.1f}", *second)
-    row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
+        second = [gnu[0], f"{gnu[0].seconds / ours.seconds:#.2g}"] if gnu else ["", ""]
+        row(f"{name} `{term}`", ours, f"{bounded.seconds:.2f} s", swi, f"{ratios[-1]:#.2g}", *second)
+    return statistics.geometric_mean(ratios)
 
 
 def gallery(file, folder, *options):
@@ -148,7 +149,7 @@ def main():
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        searches(SEARCHES)
+        row("geometric mean", "", "", "", f"{searches(SEARCHES):.1f}", "", "")
         searches(FURTHER_SEARCHES)
         pairs()
         singles()

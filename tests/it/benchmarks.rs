@@ -34,6 +34,7 @@ fn zebra() {
 fn further_programs() {
     assert_eq!(count("tak", "[ RUN 1, GOAL.RESULT 7 ]"), 1);
     assert_eq!(count("permutations", "[ N 6 ]"), 720);
+    assert_eq!(count("splits", "[ N 30 ]"), 31 * 32 / 2);
     // The Catalan numbers.
     assert_eq!([1, 2, 3, 8].map(|n| count("attachments", &format!("[ PHRASES {n} ]"))), [2, 5, 14, 4862]);
 }
