@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use urform::Picture;
+
 use super::args::{GalleryArgs, OrderName, PictureFormat};
 use super::changes::Comparison;
 use super::failure::{Failure, Outcome};
@@ -13,6 +15,8 @@ use super::terminal::{self, Spinner, counted};
 use super::workers;
 
 const DEFAULT_JOBS: usize = 8;
+/// In shapes.
+const LARGE_PICTURE: usize = 400;
 
 struct Gallery<'a> {
     args: &'a GalleryArgs,
@@ -55,6 +59,7 @@ pub fn run(args: &GalleryArgs) -> Outcome {
     let mut search = searching.start(|| ());
     let found = workers::feed(
         jobs,
+        |numbered: &Numbered| gallery.is_large(&numbered.picture),
         |picture| gallery.deliver(picture),
         |deliver| series.draw(&mut search, deliver).and_then(|(found, ending)| gallery.tell(found, ending)),
     );
@@ -90,6 +95,11 @@ fn check_usage(args: &GalleryArgs) -> Outcome {
 impl Gallery<'_> {
     fn extension(&self) -> &'static str {
         if self.args.format == PictureFormat::Png { "png" } else { "svg" }
+    }
+
+    /// Whether a picture takes much memory, or long to write.
+    fn is_large(&self, picture: &Picture) -> bool {
+        picture.shapes() > LARGE_PICTURE || self.args.style.animate || self.args.format == PictureFormat::Png
     }
 
     /// Says why there are no more pictures, unless that is plain.

@@ -4,30 +4,42 @@ use std::sync::OnceLock;
 
 use super::failure::{Failure, Outcome};
 
+/// Waking a thread costs about as much as a small item, so many of those may wait.
+const SMALL_WAITING: usize = 512;
+
 /// Runs `produce`, and `consume` on each item that it hands on: at once for one job, and otherwise
 /// on that many threads. All items are consumed before this returns, unless one fails.
+/// Of the large items, only one for each thread waits.
 pub fn feed<Item: Send, T>(
     jobs: usize,
+    is_large: impl Fn(&Item) -> bool + Sync,
     consume: impl Fn(Item) -> Outcome + Sync,
     produce: impl FnOnce(&mut dyn FnMut(Item) -> Outcome) -> Outcome<T>,
 ) -> Outcome<T> {
     if jobs == 1 {
         return produce(&mut |item| consume(item));
     }
-    let (sender, receiver) = crossbeam_channel::bounded(jobs);
+    let (sender, receiver) = crossbeam_channel::bounded(SMALL_WAITING);
+    let (take_place, free_place) = crossbeam_channel::bounded(jobs);
     let failure = OnceLock::new();
     let produced = std::thread::scope(|scope| {
         for _ in 0..jobs {
             scope.spawn(|| {
-                for item in receiver.iter().filter(|_| failure.get().is_none()) {
-                    let _ = consume(item).map_err(|failed| failure.set(failed));
+                for item in &receiver {
+                    if is_large(&item) {
+                        let _ = free_place.recv();
+                    }
+                    if failure.get().is_none() {
+                        let _ = consume(item).map_err(|failed| failure.set(failed));
+                    }
                 }
             });
         }
         let sender = sender;
         // The consumer's failure is the one reported. This one only stops the producer.
         produce(&mut |item| {
-            if failure.get().is_none() && sender.send(item).is_ok() { Ok(()) } else { Err(Failure::Quiet(0)) }
+            let has_place = failure.get().is_none() && (!is_large(&item) || take_place.send(()).is_ok());
+            if has_place && sender.send(item).is_ok() { Ok(()) } else { Err(Failure::Quiet(0)) }
         })
     });
     failure.into_inner().map_or(produced, Err)
