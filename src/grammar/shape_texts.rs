@@ -1,5 +1,7 @@
 //! Reads the strings of shape rules while loading, though a search may never come to them.
 
+use std::collections::BTreeMap;
+
 use super::graph::{Graph, Literal};
 use super::model::Model;
 use crate::diagnostic::Problem;
@@ -15,10 +17,14 @@ pub(super) fn check(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem
         return;
     }
     let strings = |ty, feature| strings(model, graphs, ty, feature);
-    for (ty, feature) in SHAPES {
-        for (text, place) in strings(ty, feature) {
-            read(text, place, &model.sources, problems);
-        }
+    // Every use of a named shape has the same string again.
+    let shapes: BTreeMap<_, _> = SHAPES
+        .into_iter()
+        .flat_map(|(ty, feature)| strings(ty, feature))
+        .map(|(text, place)| (place, text))
+        .collect();
+    for (place, text) in shapes {
+        read(text, place, &model.sources, problems);
     }
     for (text, place) in strings("rule", UNDER.feature) {
         problems.extend(UNDER.read(text, place).err());
@@ -32,8 +38,11 @@ pub(super) fn check(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem
 
 /// Reads the shapes that terms have added to a query. `sources` has those terms too.
 pub(crate) fn check_terms(model: &Model, query: &Graph, sources: &Sources, problems: &mut Vec<Problem>) {
+    if !model.is_shape_grammar() {
+        return;
+    }
     let all = SHAPES.into_iter().flat_map(|(ty, feature)| strings(model, &[query], ty, feature));
-    for (text, place) in all.filter(|&(_, place)| model.is_shape_grammar() && !model.sources.has(place)) {
+    for (text, place) in all.filter(|&(_, place)| !model.sources.has(place)) {
         read(text, place, sources, problems);
     }
 }

@@ -338,6 +338,14 @@ fn nothing_in_a_given_drawing_is_dropped_silently() {
 }
 
 #[test]
+fn a_named_drawing_is_warned_of_once() {
+    let rules = r#"tile := "text.svg". r := addition & [ LEFT tile, RIGHT tile ]."#;
+    let scratch = Scratch::with(&text(rules, "INITIAL square"));
+    scratch.write("text.svg", r#"<svg><rect width="2" height="2"/><text>A</text><text>B</text></svg>"#);
+    assert_eq!(scratch.fails("check g.tdl", 0, &[]).stderr.matches("`text` is left out").count(), 2);
+}
+
+#[test]
 fn mistakes_are_named_with_their_place() {
     for (rule, status, phrase) in [
         (r#"addition & [ LEFT "M0 0 H1", RIGHT square ]"#, 2, "endlessly many matches"),
