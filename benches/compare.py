@@ -36,6 +36,8 @@ FURTHER_SEARCHES = [
     ("attachments", "[ PHRASES 12 ]", 12, 742900),
     ("splits", "[ N 1000 ]", 1000, 501501),
 ]
+# Their Prolog only fails through the answers, and prints nothing.
+UNCOUNTED = {"permutations", "attachments", "splits"}
 
 
 class Run(NamedTuple):
@@ -98,7 +100,7 @@ def searches(programs):
             # GNU Prolog has no rational numbers.
             *([] if name == "urform" else [native(name, size)]),
         )
-        if {ours.output, bounded.output, *(result.output for result in gnu if result.output)} != {str(count)}:
+        if any(result.output != str(count) for result in [ours, bounded, *([] if name in UNCOUNTED else gnu)]):
             sys.exit(f"{name} did not count {count}")
         ratios.append(swi.seconds / ours.seconds)
         second = [gnu[0], f"{gnu[0].seconds / ours.seconds:#.2g}"] if gnu else ["", ""]

@@ -168,6 +168,7 @@ fn what_cannot_be_read_is_named_with_its_place() {
         .collect();
     for (body, phrase) in [
         (r#"<path d="M0 0 C0 9 9 0 9 9"/>"#, "`path` has a curve from 0,0 to 9,9 that is no circular arc"),
+        (r#"<path d="M0 0 Q50 0 50 50"/>"#, "no circular arc"),
         (r#"<path id="bow" d="M0 0 Q50 0 50 50"/>"#, "its id is `bow`"),
         (r#"<path d="M0 0 C50 50 -50 50 0 0"/>"#, "no circular arc"),
         (r#"<ellipse rx="2" ry="3"/>"#, "`ellipse` has an ellipse with the radii 3 and 2"),
