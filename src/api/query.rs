@@ -4,9 +4,9 @@ use std::sync::Arc;
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing, locate_all};
 use crate::engine::{Order, Program};
-use crate::grammar::{Entry, Graph, Meaning, TypeId, shape_texts};
+use crate::grammar::{Entry, Graph, TypeId, shape_texts};
 use crate::syntax::ast::fold_name;
-use crate::syntax::{Origin, Span, parse_term};
+use crate::syntax::{Span, parse_term};
 
 /// Puts a [`Query`] together.
 ///
@@ -86,7 +86,7 @@ impl QueryBuilder {
     /// The author of a `.bag` file may never have seen a term.
     fn advise(&self, problem: Problem) -> Problem {
         let model = &self.grammar.model;
-        let Some(Meaning::Type(bag)) = model.types.lookup("bag", Origin::Library) else { return problem };
+        let Some(bag) = model.library_type("bag") else { return problem };
         let counters: Vec<_> =
             model.features.slots(bag).iter().map(|slot| model.names.text(slot.name)).collect();
         let problem = if model.is_shape_grammar() {

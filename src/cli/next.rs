@@ -12,6 +12,7 @@ use super::args::{GrammarArgs, QuestionArgs, ReportFormat};
 use super::failure::{Failure, NO_ANSWER, Outcome};
 use super::matching::{check_output, draw};
 use super::terminal::{self, Spinner};
+use crate::workbench::text::quoted;
 
 #[derive(Args)]
 pub struct NextArgs {
@@ -41,9 +42,10 @@ pub fn run(args: &NextArgs) -> Outcome {
     let (mut seen, mut before, mut designs) = (HashSet::new(), None, Vec::new());
     while let Some((_, answer)) = stepper.next_alternative()? {
         let step = answer.shape_steps().pop().ok_or_else(no_shape_grammar)?;
+        let design = step.after().to_string();
         // Several rules may lead to one design.
-        if seen.insert(step.after().to_string()) {
-            terminal::undisturbed(|| writeln!(io::stdout(), "{}", args.line(&step)))?;
+        if seen.insert(design.clone()) {
+            terminal::undisturbed(|| writeln!(io::stdout(), "{}", args.line(&step, &design)))?;
             before.get_or_insert_with(|| step.before().clone());
             designs.extend(args.output.is_some().then(|| step.after().clone()));
         }
@@ -72,14 +74,13 @@ impl NextArgs {
         }
         let mut builder = self.question.builder(&grammar);
         if let Some(design) = &self.design {
-            let escaped = design.replace('\\', "\\\\").replace('"', "\\\"");
-            builder = builder.with(&format!("[ GIVEN \"{escaped}\" ]"));
+            builder = builder.with(&format!("[ GIVEN {} ]", quoted(design)));
         }
         Ok(builder.build()?)
     }
 
-    fn line(&self, step: &ShapeStep<'_>) -> String {
-        let (rule, design) = (step.rule(), step.after().to_string());
+    fn line(&self, step: &ShapeStep<'_>, design: &str) -> String {
+        let rule = step.rule();
         match self.format {
             ReportFormat::Text => format!("{rule}\t{design}"),
             ReportFormat::Json => {

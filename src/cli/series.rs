@@ -30,8 +30,6 @@ pub struct Series<'a> {
     jobs: usize,
     /// Different random answers may draw alike.
     compares_looks: bool,
-    /// The shard, if it samples by itself. The series is then its pictures alone.
-    apart: Option<(u64, u64)>,
 }
 
 pub struct Numbered {
@@ -86,16 +84,22 @@ impl StyleArgs {
     }
 }
 
+impl GalleryArgs {
+    /// The shard, if it samples by itself. A series is then its pictures alone.
+    fn shard_apart(&self) -> Option<(u64, u64)> {
+        self.shard.filter(|_| self.apart)
+    }
+}
+
 impl<'a> Series<'a> {
     pub fn new(args: &'a GalleryArgs, grammar: &Grammar, jobs: usize) -> Outcome<Self> {
         let mut searching = Searching::new(&args.search, grammar)?;
-        let apart = args.shard.filter(|_| args.apart);
-        if let (Some((which, _)), Order::Random(seed)) = (apart, &mut searching.order) {
+        if let (Some((which, _)), Order::Random(seed)) = (args.shard_apart(), &mut searching.order) {
             // Far from the seeds that people choose, so that the galleries of two seeds share no shard.
             *seed = seed.wrapping_add((which - 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         }
         let compares_looks = matches!(searching.order, Order::Random(_)) && !grammar.is_bag_grammar();
-        Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks, apart })
+        Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks })
     }
 
     /// Whether the gallery's picture of this number is to be written.
@@ -105,18 +109,19 @@ impl<'a> Series<'a> {
     }
 
     fn wants(&self, number: u64) -> bool {
-        self.apart.is_some() || self.owns(number)
+        self.args.apart || self.owns(number)
     }
 
     /// Where a picture of the series stands in the whole gallery.
     pub fn in_gallery(&self, number: u64) -> u64 {
-        self.apart.map_or(number, |(which, of)| (number - 1) * of + which)
+        self.args.shard_apart().map_or(number, |(which, of)| (number - 1) * of + which)
     }
 
     /// How many pictures were asked for, unless the command is to decide.
     pub fn asked(&self) -> Option<u64> {
-        let share =
-            |all: u64| self.apart.map_or(all, |(which, of)| all.saturating_sub(which - 1).div_ceil(of));
+        let share = |all: u64| {
+            self.args.shard_apart().map_or(all, |(which, of)| all.saturating_sub(which - 1).div_ceil(of))
+        };
         self.searching.last().map(share)
     }
 

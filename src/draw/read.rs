@@ -237,7 +237,7 @@ impl<'a> Reader<'a> {
         if let Some((derivation, step)) = self.form.take() {
             let (shapes, bounds) =
                 form::of_cells(&derivation, &Grid::read(node, inherited, self.styling)?, step);
-            self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
+            self.cover(bounds);
             self.count += shapes.len();
             return shapes.into_iter().try_for_each(|shape| self.add(node, shape, &inherited));
         }
@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
         let shapes = match (self.stages.take(), self.styling.step) {
             (Some(stages), Some(step)) => {
                 let pen = Pen::new(node, &inherited, stages.designs())?;
-                self.bounds = Some(self.bounds.map_or(pen.extent, |all| all.union(pen.extent)));
+                self.cover(pen.extent);
                 self.count += stages.design(step).elements().len();
                 stages.draw(&pen, step)
             }
@@ -278,6 +278,10 @@ impl<'a> Reader<'a> {
         self.check_budgets(node)
     }
 
+    fn cover(&mut self, bounds: Rect) {
+        self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
+    }
+
     fn add(
         &mut self,
         node: &Fields<'a>,
@@ -293,7 +297,7 @@ impl<'a> Reader<'a> {
             let message = format!("a `{}` lies beyond the limit of 10^15", node.node.type_name());
             return Err(node.problem(message, None).hint("nested SCALEs multiply").into());
         }
-        self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
+        self.cover(bounds);
         self.boxed_bytes += match &geometry {
             Geometry::Path(path) => size_of::<PathEl>() * (path.elements().len() + 1),
             Geometry::Text(text) => size_of_val(&**text) + text.content.len(),

@@ -2,8 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use crate::grammar::{Meaning, Model, TypeId};
-use crate::syntax::Origin;
+use crate::grammar::{Model, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -91,10 +90,7 @@ pub(super) struct Vocabulary<'a> {
 impl<'a> Vocabulary<'a> {
     /// Nothing, if the grammar does not include the library.
     pub fn new(model: &'a Model) -> Option<Self> {
-        let find = |(name, kind)| match model.types.lookup(name, Origin::Library)? {
-            Meaning::Type(ty) => Some((ty, kind)),
-            Meaning::Alias(_) => None,
-        };
+        let find = |(name, kind)| Some((model.library_type(name)?, kind));
         let mut kinds: Vec<_> = KINDS.into_iter().map(find).collect::<Option<_>>()?;
         // Only `urform:shape` has this one.
         kinds.extend(find(("figure", Kind::Figure)));

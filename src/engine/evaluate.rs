@@ -1,5 +1,7 @@
 //! Evaluates expressions.
 
+use num_integer::Integer;
+
 use super::cell::{Cell, Tag};
 use super::goals::Reason;
 use super::heap::Spot;
@@ -78,11 +80,8 @@ impl Machine {
         if top.1 == 1 {
             return Cell::int(top.0);
         }
-        let (mut common, mut rest) = (top.1.unsigned_abs(), top.0.unsigned_abs());
-        while rest != 0 {
-            (common, rest) = (rest, common % rest);
-        }
-        Cell::small(top.0 / common as i64, top.1 / common as i64)
+        let common = (top.0 % top.1).gcd(&top.1);
+        Cell::small(top.0 / common, top.1 / common)
     }
 
     #[inline(never)]

@@ -10,8 +10,7 @@ pub(crate) use trace::trace_line;
 
 use crate::answer::Value;
 use crate::engine::{Alternative, Failure, Program, Spot, Walker, Wanted};
-use crate::grammar::{FeatureName, Meaning, TypeId};
-use crate::syntax::Origin;
+use crate::grammar::{FeatureName, TypeId};
 use crate::syntax::ast::Comparison;
 
 /// A node that the search is about to resolve.
@@ -29,8 +28,7 @@ impl<'a> Subject<'a> {
 
     /// Whether the node has a type of the bag library, or of the one for shapes.
     fn is(&self, name: &str) -> bool {
-        let types = &self.node.program.model.types;
-        matches!(types.lookup(name, Origin::Library), Some(Meaning::Type(ty)) if self.node.is_a(ty))
+        self.node.program.model.library_type(name).is_some_and(|ty| self.node.is_a(ty))
     }
 
     /// For a rule: "`A` at (1,0)".

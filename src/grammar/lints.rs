@@ -71,7 +71,7 @@ fn is_slip(written: &str, meant: &str) -> bool {
 /// Once `rectangle` has a subtype, a plain `rectangle` must become that subtype.
 fn closed_shapes(model: &Model, graphs: &[&Graph], problems: &mut Vec<Problem>) {
     let types = &model.types;
-    let Some(super::Meaning::Type(placed)) = types.lookup("placed", Origin::Library) else { return };
+    let Some(placed) = model.library_type("placed") else { return };
     for &shape in types
         .children(placed)
         .iter()

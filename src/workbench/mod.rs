@@ -15,7 +15,7 @@ mod report;
 mod routes;
 mod step;
 mod strokes;
-mod text;
+pub mod text;
 mod types;
 
 use std::io::{self, Write};

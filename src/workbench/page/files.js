@@ -20,8 +20,6 @@ let used = new Map();
 export const edited = new Signal();
 /** What is saved, or in conflict, has changed. */
 export const synced = new Signal();
-/** The gallery may be made from other files. */
-export const watched = new Signal();
 /** @type {Signal<boolean>} Whether the server answers. */
 export const reached = new Signal();
 
@@ -156,7 +154,6 @@ export function drafts() {
 /** @param {import("./protocol.js").Asked[]} files those that loading read, or looked for */
 export function watch(files) {
   used = new Map(files.map(({ name, version }) => [name, version]));
-  watched.emit();
 }
 
 async function look() {

@@ -5,6 +5,7 @@ import { call, refusal } from "./api.js";
 import { byId, download, fill, h } from "./dom.js";
 import * as editor from "./editor.js";
 import * as files from "./files.js";
+import { progressed } from "./search.js";
 import * as source from "./source.js";
 import { TEMPLATES } from "./templates.js";
 
@@ -111,5 +112,7 @@ chooser.onchange = () => address.visit(chooser.value);
 chooser.onfocus = relist;
 addEventListener("focus", relist);
 address.moved.on(showState);
-for (const signal of [files.synced, files.watched, source.switched]) signal.on(showState);
+files.synced.on(showState);
+source.switched.on(showState);
+progressed.on(({ event }) => event === "files" && showState());
 showState();
