@@ -121,6 +121,16 @@ fn a_late_fault_is_reported_with_its_place() {
     assert_eq!(search.progress().answers, 9000);
 }
 
+/// After the choice of COIN, the walk fills in an old, unset NOTE for every link, and trails each.
+#[test]
+fn a_long_chain_of_late_slots_is_trailed() {
+    let text = "note := *top* & [ TEXT string ]. :late note.
+        chain := *top* & [ N integer ].
+        link := chain & [ N #n & 1.., X number, Y number, NEXT chain & [ N (#n - 1) ], NOTE note ].
+        end := chain & [ N 0, COIN 1..2 ].";
+    assert_eq!(ask(&parse(text), "chain & [ N 300000 ]").search().count().unwrap(), 2);
+}
+
 #[test]
 fn budgets_stop_compiled_code() {
     let grows =

@@ -86,7 +86,14 @@ impl Assembler<'_> {
         if self.program.ty(ty).late {
             emit!(self; cmp DWORD [CONTEXT + at!(swept)], 0; jne >is_due; mov ARG_D, ty.0 as i32);
             if !has_slots {
-                emit!(self; test CELL, CELL; jnz ->pass);
+                // Room on the trail comes with fuel, so this write takes some, though it tries nothing.
+                emit!(self
+                    ; test CELL, CELL
+                    ; jnz ->pass
+                    ; dec DWORD [CONTEXT + at!(fuel)]
+                    ; js ->exit_visit
+                    ; inc DWORD [CONTEXT + at!(goals_run)]
+                );
                 self.store_cell(Machine::free(self.program, ty));
             }
             emit!(self; jmp ->pass; is_due:);
