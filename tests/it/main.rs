@@ -23,6 +23,7 @@ mod native;
 mod orders;
 mod paper;
 mod printing;
+mod released;
 mod shape_grammars;
 mod shape_laws;
 mod snapshots;

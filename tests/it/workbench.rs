@@ -12,14 +12,14 @@ const GRAMMAR: &str = "n := *top* & [ V 1..2 ].\n:query main := n.\n";
 const SECRET: &str = "the-outside-text";
 
 /// Serves `inside/` of a scratch folder.
-struct Server {
+pub struct Server {
     scratch: Scratch,
     child: Child,
-    host: String,
+    pub host: String,
 }
 
 impl Server {
-    fn new(arguments: &str) -> Self {
+    pub fn new(arguments: &str) -> Self {
         let scratch = Scratch::new();
         scratch.write("inside/g.tdl", GRAMMAR);
         scratch.write("inside-too/secret.tdl", format!("{SECRET} := nothing."));
@@ -37,7 +37,7 @@ impl Server {
     }
 
     /// The status and the whole response.
-    fn exchange(&self, request: &str) -> (u16, String) {
+    pub fn exchange(&self, request: &str) -> (u16, String) {
         let mut response = String::new();
         self.send(request).read_to_string(&mut response).unwrap();
         (response[9..12].parse().unwrap(), response)
@@ -50,7 +50,7 @@ impl Server {
     }
 
     /// The status and the body.
-    fn call(&self, name: &str, body: Value) -> (u16, String) {
+    pub fn call(&self, name: &str, body: Value) -> (u16, String) {
         let (status, response) = self.exchange(&self.request(name, "", &body));
         (status, response.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
