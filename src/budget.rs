@@ -50,7 +50,7 @@ thread_local! {
     static LENT: Cell<Allowance> = Cell::new(Allowance::new());
 }
 
-/// Lets the functions of a search on this thread see its budgets. One of those on shapes may take
+/// Lets the functions of a search on this thread see its budgets. One of a formalism's may take
 /// far longer than the search does between two pauses.
 pub(crate) fn lend(allowance: Allowance) {
     LENT.set(allowance);

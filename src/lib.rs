@@ -39,6 +39,7 @@ mod number;
 mod pages;
 mod print;
 pub mod shape;
+mod shape_rules;
 mod syntax;
 
 pub use answer::{Answer, ShapeStep, Value};

@@ -3,8 +3,8 @@
 use super::{Answer, Value};
 use crate::bag::written_bag;
 use crate::diagnostic::Error;
-use crate::engine::Rule;
 use crate::shape::{Matches, Pattern, Shape};
+use crate::shape_rules::Rule;
 
 /// One application of a shape rule. [`Styling::at_step`](crate::Styling::at_step) draws it.
 ///

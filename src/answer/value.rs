@@ -35,10 +35,9 @@ pub struct Value<'a> {
 impl<'a> Value<'a> {
     /// The node's type. Values have the type `integer`, `number` or `string`.
     pub fn type_name(&self) -> &'a str {
-        if self.heap.design(self.spot.cell).is_some() {
-            "shape"
-        } else {
-            &self.program.model.types.declared(self.ty()).name
+        match self.heap.opaque(self.spot.cell) {
+            Some(value) => value.type_name(),
+            None => &self.program.model.types.declared(self.ty()).name,
         }
     }
 
@@ -66,7 +65,7 @@ impl<'a> Value<'a> {
 
     /// The shape, if the node is one. The text of one is only a string.
     pub fn as_shape(&self) -> Option<Shape> {
-        self.heap.design(self.spot.cell).map(|design| design.shape().clone())
+        crate::shape_rules::design(self.heap, self.spot.cell).map(|design| design.shape().clone())
     }
 
     /// The items, if the node is a list that ends.
@@ -80,7 +79,7 @@ impl<'a> Value<'a> {
         let this = *self;
         let part =
             move |cell: Cell| (cell != Cell::UNSET).then_some(Self { spot: Spot { addr: 0, cell }, ..this });
-        let is_set = self.spot.cell.is(Tag::Set) && self.heap.design(self.spot.cell).is_none();
+        let is_set = self.spot.cell.is(Tag::Set) && self.heap.opaque(self.spot.cell).is_none();
         let tuples = is_set.then(|| self.heap.sets.members(self.spot.cell))?;
         Some(tuples.into_iter().map(move |tuple| tuple.into_iter().map_while(part).collect()))
     }

@@ -57,7 +57,7 @@ impl Grammar {
 
     /// Reads `text` as if it were the file at `path`, which need not exist.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
-        let mut loader = Loader::new(None);
+        let mut loader = Loader::new(None, super::functions());
         loader.text(path.as_ref(), text, Origin::User);
         Self::from_loader(path.as_ref(), loader)
     }
@@ -78,7 +78,7 @@ impl Grammar {
         path: impl AsRef<Path>,
         mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Self, Error> {
-        let mut loader = Loader::new(None);
+        let mut loader = Loader::new(None, super::functions());
         loader.files = Files::Through(&mut read);
         loader.file(path.as_ref(), None);
         Self::from_loader(path.as_ref(), loader)
@@ -91,7 +91,7 @@ impl Grammar {
     }
 
     fn read(path: &Path, encoding: Option<&str>) -> Result<Self, Error> {
-        let mut loader = Loader::new(encoding);
+        let mut loader = Loader::new(encoding, super::functions());
         loader.file(path, None);
         Self::from_loader(path, loader)
     }
@@ -102,7 +102,8 @@ impl Grammar {
         let model = Model::new(&Vec::from_iter(&loader.statements), &loader.sources, &mut problems);
         loader.drop_sequels(&mut problems);
         let Loader { sources, statements, .. } = loader;
-        let Some(model) = model else { return Err(Error::input(problems, &sources)) };
+        let Some(mut model) = model else { return Err(Error::input(problems, &sources)) };
+        crate::shape_rules::configure(&mut model);
         let statements = model.is_bag_grammar().then(|| Arc::new(statements));
         let warnings = locate_all(problems, &sources).into();
         Ok(Self { model: Arc::new(model), name: path.display().to_string().into(), warnings, statements })

@@ -64,7 +64,7 @@ impl<'a> Inspection<'a> {
                     clash = clash.or(graph.apply(&model.types, Graph::ROOT, &entry.graph).err());
                 }
                 None => parsed.push(
-                    parse_term(title, text, &mut self.sources)
+                    parse_term(title, text, &super::functions(), &mut self.sources)
                         .map_err(|problems| Error::input(problems, &self.sources))?,
                 ),
             }

@@ -14,3 +14,8 @@ pub use query::{Query, QueryBuilder};
 pub use search::{Progress, Search, Work};
 pub use stepper::Stepper;
 pub use structure::Structure;
+
+/// The functions that expressions may call, besides those on numbers and sets.
+fn functions() -> crate::syntax::Signatures {
+    crate::syntax::Signatures(vec![crate::shape_rules::SIGNATURES])
+}

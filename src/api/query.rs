@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing, locate_all};
-use crate::engine::{Order, Program};
+use crate::engine::{Extensions, Order, Program};
 use crate::grammar::{Entry, Graph, TypeId, shape_texts};
 use crate::syntax::ast::fold_name;
 use crate::syntax::{Span, parse_term};
@@ -48,8 +48,11 @@ impl QueryBuilder {
         let model = &self.grammar.model;
         let mut sources = model.sources.clone();
         let entry = self.entry().map_err(|problem| Error::input(vec![problem], &sources))?;
-        let terms: Result<Vec<_>, _> =
-            self.terms.iter().map(|term| parse_term("--where", term, &mut sources)).collect();
+        let terms: Result<Vec<_>, _> = self
+            .terms
+            .iter()
+            .map(|term| parse_term("--where", term, &super::functions(), &mut sources))
+            .collect();
         let advised =
             |problems: Vec<Problem>| problems.into_iter().map(|problem| self.advise(problem)).collect();
         let terms = terms.map_err(|problems| Error::input(advised(problems), &sources))?;
@@ -72,13 +75,15 @@ impl QueryBuilder {
         if any_error(&of_shapes) {
             return Err(Error::input(of_shapes, &sources));
         }
+        let mut program = Program::new(model.clone(), sources, &graph);
+        program.extensions = Extensions(vec![crate::shape_rules::functions(&program, &graph)]);
         Ok(Query {
-            warnings: locate_all(of_shapes, &sources),
+            warnings: locate_all(of_shapes, &program.sources),
             name: entry.map(|entry| entry.name.clone()),
             doc: entry.and_then(|entry| entry.doc.clone()),
             span: entry.map(|entry| entry.span),
-            contradiction: contradiction.map(|problem| self.advise(problem).locate(&sources)),
-            program: Arc::new(Program::new(model.clone(), sources, &graph)),
+            contradiction: contradiction.map(|problem| self.advise(problem).locate(&program.sources)),
+            program: Arc::new(program),
             graph: Arc::new(graph),
         })
     }

@@ -32,7 +32,7 @@ pub(super) fn shape_of(node: &Fields<'_>) -> Drawn<shape::Shape> {
     if value.as_str().is_none() && value.as_shape().is_none() {
         return Err(node.wrong(Field::Shape, value, "a shape, or its text"));
     }
-    Ok(value.heap.figures(value.program, value.spot.cell)?.shape.clone())
+    Ok(crate::shape_rules::figures(value.program, value.heap, value.spot.cell)?.shape.clone())
 }
 
 impl Pen {

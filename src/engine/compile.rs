@@ -53,6 +53,7 @@ impl Program {
         Self {
             model,
             sources,
+            extensions: Default::default(),
             types,
             guides,
             code,

@@ -50,10 +50,10 @@ impl Heap {
         let (types, ty) = (&program.model.types, self.type_of(program, cell));
         match cell.tag() {
             Tag::String => quoted(&program.string(cell).0),
-            Tag::Set if self.design(cell).is_some() => {
-                format!("a shape of size {}", self.sets.size(cell))
-            }
-            Tag::Set => format!("a set of {}", self.sets.size(cell)),
+            Tag::Set => match self.opaque(cell) {
+                Some(value) => format!("a {} of size {}", value.type_name(), value.size()),
+                None => format!("a set of {}", self.sets.size(cell)),
+            },
             Tag::Watched if self.range(self.watch(cell)) != Default::default() => {
                 self.range(self.watch(cell)).to_string()
             }

@@ -10,6 +10,7 @@ use super::sets::{Sets, Tuple};
 use super::unify::Machine;
 use crate::grammar::FeatureName;
 use crate::number::{Function, Number};
+use crate::syntax::MAX_ARGUMENTS;
 use crate::syntax::ast::{MAX_PARTS, Op, SetFunction};
 
 /// Why an expression has no value yet.
@@ -92,16 +93,21 @@ impl Machine {
                 Op::Input(source) => Operand::Value(known(program, self.read(*source))?),
                 Op::Constant(number) => Operand::Number(number.clone()),
                 Op::Apply(function) => Operand::Number(self.arithmetic(*function)?),
-                Op::OnSet(function, count) => {
+                Op::OnSet(_, count) | Op::Call(_, count) => {
                     let first = self.operands.len() - usize::from(*count);
-                    let mut arguments = [Cell::UNSET; 2 + MAX_PARTS];
+                    let mut arguments = [Cell::UNSET; MAX_ARGUMENTS];
                     for (argument, operand) in arguments.iter_mut().zip(self.operands.drain(first..)) {
                         *argument = match operand {
                             Operand::Number(number) => self.heap.store_number(number),
                             Operand::Value(cell) => cell,
                         };
                     }
-                    Operand::Value(self.on_set(program, *function, &arguments[..usize::from(*count)])?)
+                    let arguments = &arguments[..usize::from(*count)];
+                    Operand::Value(match op {
+                        Op::Call(callee, _) => self.call(program, *callee, arguments)?,
+                        Op::OnSet(function, _) => self.on_set(program, *function, arguments)?,
+                        _ => unreachable!("only these two have arguments"),
+                    })
                 }
                 Op::Text(_) => unreachable!("strings are compiled into constants"),
             };
@@ -144,12 +150,13 @@ impl Machine {
     ) -> Result<Cell, Unknown> {
         let Some((&set, rest)) = arguments.split_first() else { return Ok(Sets::EMPTY) };
         let count = |count: u32| Cell::int(count.into()).unwrap_or(Cell::UNSET);
+        if let Some(value) = self.heap.opaque(set).filter(|_| function != SetFunction::Size) {
+            return Err(Unknown::Fault(Reason::Opaque(value.type_name())));
+        }
         let sets = &mut self.heap.sets;
         Ok(match function {
             SetFunction::Empty => Sets::EMPTY,
             SetFunction::Size => count(sets.size(set)),
-            SetFunction::OnShapes(function) => self.on_shapes(program, function, arguments)?,
-            _ if sets.shape_number(set).is_some() => return Err(misuse("treats a shape as a set of tuples")),
             SetFunction::Add | SetFunction::Remove => {
                 sets.with(set, tuple(rest)?, function == SetFunction::Add)
             }

@@ -23,8 +23,10 @@ pub(super) enum Reason {
     Undefined(Undefined),
     /// A set function was misused in this way.
     Misuse(&'static str),
-    /// A function on shapes failed, and their store says why.
-    Shapes,
+    /// A function on tuples was given an opaque value of this type.
+    Opaque(&'static str),
+    /// A formalism's function failed, and the machine's `refusal` says why.
+    Refused,
     RegexTooHard,
     /// The answer is finished, and the node that the goal waits on is still unknown.
     StillWaits(Addr),

@@ -10,6 +10,7 @@ mod compile;
 mod diagnose;
 mod evaluate;
 mod execute;
+mod extension;
 mod goals;
 mod heap;
 mod index;
@@ -19,7 +20,6 @@ mod native;
 mod program;
 mod search;
 mod sets;
-mod shapes;
 mod stop;
 mod table;
 #[cfg(test)]
@@ -29,11 +29,11 @@ mod walk;
 
 pub(crate) use cell::{Addr, Cell, Tag};
 pub(crate) use diagnose::{Alternative, Failure, Wanted};
+pub(crate) use extension::{Extensions, Functions, Handle, NoValue, Opaque};
 pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
 pub use search::Order;
 pub(crate) use search::{
     Aim, ByHand, DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
 };
-pub(crate) use shapes::Rule;
 pub(crate) use walk::Walker;

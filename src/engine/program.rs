@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::cell::{Addr, Cell};
+use super::extension::Extensions;
 use super::heap::Heap;
 use crate::grammar::{Model, TypeId};
 use crate::number::Number;
@@ -141,6 +142,8 @@ pub(crate) struct Program {
     pub model: Arc<Model>,
     /// The grammar's sources and the query's own.
     pub sources: Sources,
+    /// Set by whoever compiles a query that calls a formalism's functions.
+    pub extensions: Extensions,
     pub(super) types: Vec<TypeCode>,
     pub(super) guides: Vec<Guide>,
     pub(super) code: Vec<Instr>,

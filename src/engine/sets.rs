@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::ops::Bound;
 
 use super::cell::{Cell, Tag};
-use super::shapes::Shapes;
+use super::extension::Opaques;
 use crate::hash::Fingerprint;
 use crate::syntax::ast::MAX_PARTS;
 
@@ -18,8 +18,8 @@ pub(crate) type Tuple = [Cell; MAX_PARTS];
 /// A B-tree's room for one member.
 const MEMBER_BYTES: u64 = 2 * size_of::<Tuple>() as u64;
 
-/// The family of the versions that are shapes. Their `parent` is their number among those.
-const SHAPES: u32 = u32::MAX;
+/// The family of the versions that are opaque values. Their `parent` is their number among those.
+const OPAQUE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Version {
@@ -54,7 +54,7 @@ impl Family {
 pub(crate) struct Sets {
     versions: Vec<Version>,
     families: Vec<Family>,
-    pub shapes: Shapes,
+    pub(super) opaques: Opaques,
 }
 
 impl Sets {
@@ -69,7 +69,7 @@ impl Sets {
         // A family's tree has a node of a dozen members however few it holds.
         size_of_val(&self.versions[..]) as u64
             + MEMBER_BYTES * (self.versions.len() as u64 / 2 + 8 * self.families.len() as u64)
-            + self.shapes.bytes()
+            + self.opaques.bytes()
     }
 
     #[inline]
@@ -87,17 +87,17 @@ impl Sets {
         self.version(set.payload()).map_or(Fingerprint::default(), |version| version.fingerprint)
     }
 
-    /// Which of the shapes a cell holds, unless it holds anything else.
+    /// Which of the opaque values a cell holds, unless it holds anything else.
     #[inline]
-    pub fn shape_number(&self, cell: Cell) -> Option<usize> {
+    pub fn opaque_number(&self, cell: Cell) -> Option<usize> {
         let version = self.version(cell.payload()).filter(|_| cell.is(Tag::Set))?;
-        (version.family == SHAPES).then_some(version.parent as usize)
+        (version.family == OPAQUE).then_some(version.parent as usize)
     }
 
-    /// A cell for the newest of the shapes. The other functions on sets are not for it.
-    pub fn with_shape(&mut self, number: usize, size: u32, fingerprint: Fingerprint) -> Cell {
+    /// A cell for the newest opaque value. The other functions on sets are not for it.
+    pub fn with_opaque(&mut self, number: usize, size: u32, fingerprint: Fingerprint) -> Cell {
         let changed = [Cell::UNSET; MAX_PARTS];
-        self.versions.push(Version { parent: number as u32, family: SHAPES, size, changed, fingerprint });
+        self.versions.push(Version { parent: number as u32, family: OPAQUE, size, changed, fingerprint });
         Cell::new(Tag::Set, self.len())
     }
 
@@ -106,8 +106,8 @@ impl Sets {
         while self.len() > len {
             let number = self.len();
             let Some(version) = self.versions.pop() else { break };
-            if version.family == SHAPES {
-                self.shapes.pop();
+            if version.family == OPAQUE {
+                self.opaques.pop();
                 continue;
             }
             let family = &mut self.families[version.family as usize];

@@ -24,6 +24,10 @@ impl Walker {
         let fault = self.machine.fault?;
         let goal = &program.goals[fault.goal as usize];
         let error = |message: &str, hint: &str| Problem::error(message).at(goal.span).hint(hint);
+        let misuse = |what: &str| {
+            let hint = "a set holds tuples of up to four strings and small numbers, counted from 1";
+            error(&format!("this expression {what}"), hint)
+        };
         let problem = match fault.reason {
             Reason::Undefined(Undefined::DivisionByZero) => {
                 error("this expression divides by zero", "rule the case out, as in `#divisor & (!= 0)`")
@@ -42,12 +46,10 @@ impl Walker {
                     error(&message, "if this is part of a recursion, it may lack its end"),
                 ));
             }
-            Reason::Misuse(what) => error(
-                &format!("this expression {what}"),
-                "a set holds tuples of up to four strings and small numbers, counted from 1",
-            ),
-            Reason::Shapes => {
-                let (kind, problem) = self.heap().sets.shapes.problem.clone()?;
+            Reason::Misuse(what) => misuse(what),
+            Reason::Opaque(ty) => misuse(&format!("treats a {ty} as a set of tuples")),
+            Reason::Refused => {
+                let (kind, problem) = self.machine.refusal.clone()?;
                 return Some((kind, if problem.is_placed() { problem } else { problem.at(goal.span) }));
             }
             Reason::RegexTooHard => error(

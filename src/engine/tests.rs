@@ -1,15 +1,13 @@
 //! Laws of unification and backtracking, on the heap itself.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use proptest::prelude::*;
 
 use super::cell::{Addr, Cell, Tag};
 use super::program::Program;
 use super::unify::{Attempt, Machine};
-use crate::grammar::{Graph, Model, TypeId};
-use crate::syntax::{Loader, Origin, Span, parse_term};
+use crate::grammar::{TypeId, fixture};
 
 /// `a` and `b` need an added meet, and `F` and `G` share a node only in some subtypes.
 const GRAMMAR: &str = "
@@ -44,22 +42,10 @@ struct Bench {
 impl Bench {
     /// Nothing, if a term contradicts itself.
     fn new(terms: &[&String]) -> Option<Self> {
-        let mut loader = Loader::new(None);
         let holder = "holder := *top* & [ T0 *top*, T1 *top*, T2 *top* ].";
-        loader.text("test.tdl".as_ref(), &format!("{GRAMMAR} {holder}"), Origin::User);
-        let model = Arc::new(
-            Model::new(&loader.statements.iter().collect::<Vec<_>>(), &loader.sources, &mut loader.problems)
-                .unwrap(),
-        );
-        let parse =
-            |(at, term)| parse_term("term", &format!("[ T{at} {term} ]"), &mut loader.sources).unwrap();
-        let parsed: Vec<_> = terms.iter().enumerate().map(parse).collect();
-        let mut graph = Graph::new(TypeId::TOP, Span::default());
-        let contradiction = model.add_terms(&mut graph, &parsed, "", &loader.sources, &mut loader.problems);
-        if contradiction.is_some() || crate::diagnostic::any_error(&loader.problems) {
-            return None;
-        }
-        let program = Program::new(model, loader.sources, &graph);
+        let terms: Vec<_> = terms.iter().enumerate().map(|(at, term)| format!("[ T{at} {term} ]")).collect();
+        let (model, sources, graph) = fixture::query(&format!("{GRAMMAR} {holder}"), &terms)?;
+        let program = Program::new(model, sources, &graph);
         let mut machine = Machine::new(&program);
         let outer = machine.heap.allocate(Cell::typed(Tag::Resolved, TypeId::TOP), 2);
         machine.apply(&program, &program.query, outer).unwrap();

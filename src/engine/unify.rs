@@ -7,6 +7,7 @@ use super::evaluate::Operand;
 use super::goals::Fault;
 use super::heap::{Heap, Spot, Watch};
 use super::program::{Kind, Program};
+use crate::diagnostic::{ErrorKind, Problem};
 use crate::grammar::TypeId;
 
 /// A branch of the search has failed.
@@ -44,6 +45,8 @@ pub(super) struct Machine {
     pub woken: Vec<Addr>,
     /// An expression without a value. It is an error unless the step fails anyway.
     pub fault: Option<Fault>,
+    /// The error behind a fault that a formalism's function gave.
+    pub refusal: Option<(ErrorKind, Problem)>,
     /// Steps until the budgets are looked at again.
     pub fuel: u32,
     pub operands: Vec<Operand>,
@@ -59,6 +62,7 @@ impl Machine {
             regs: vec![Cell::UNSET; program.registers],
             woken: Vec::new(),
             fault: None,
+            refusal: None,
             fuel: 0,
             operands: Vec::new(),
             pairs: Vec::new(),

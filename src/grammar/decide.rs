@@ -50,7 +50,7 @@ impl Graph {
                 Op::Apply(function) => {
                     function.apply(&stack.split_off(stack.len() - function.arity())).ok()?
                 }
-                Op::Text(_) | Op::OnSet(..) => return None,
+                Op::Text(_) | Op::OnSet(..) | Op::Call(..) => return None,
             };
             stack.push(value);
         }

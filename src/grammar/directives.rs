@@ -27,6 +27,15 @@ pub(crate) struct Directives {
     memos: Vec<(TypeId, Slot)>,
     weights: Vec<(TypeId, f64)>,
     pub distinct: Option<Vec<FeatureName>>,
+    // The rest have no directive. A formalism sets them.
+    /// The types whose features are walked after those that their subtypes add.
+    pub after_subtypes: Vec<TypeId>,
+    /// A random attempt is never begun anew for being too short, and may run as long as was asked of it.
+    pub is_patient: bool,
+    /// By hand, steps of one type that lead to the same `:memo` state are offered once.
+    pub merges_steps: bool,
+    /// The root's feature that counts the steps. By hand, a range there is a limit and no choice.
+    pub length: Option<FeatureName>,
 }
 
 pub(super) struct Reader<'a> {

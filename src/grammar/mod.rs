@@ -9,6 +9,8 @@ mod definitions;
 mod directives;
 mod expand;
 mod features;
+#[cfg(test)]
+pub(crate) mod fixture;
 mod graph;
 mod hierarchy;
 mod infer;

@@ -290,19 +290,14 @@ impl Model {
         }
     }
 
-    /// A declared type's features in the order that resolution walks them. A shape rule's own come
-    /// before those of the library's `rule`, since its shapes may depend on them.
+    /// A declared type's features in the order that resolution walks them.
     pub fn walk_order(&self, ty: TypeId) -> Vec<super::Slot> {
-        let rule = self
-            .library_type("rule")
-            .filter(|&rule| self.is_shape_grammar() && self.types.subsumes(rule, ty));
+        let is_deferred = |name| {
+            let mut owners = self.directives.after_subtypes.iter();
+            owners.any(|&owner| self.types.subsumes(owner, ty) && self.features.slot(owner, name).is_some())
+        };
         let mut slots = self.features.slots(ty).to_vec();
-        slots.sort_by_key(|slot| {
-            (
-                self.directives.rank(ty, slot.name),
-                rule.is_some_and(|rule| self.features.slot(rule, slot.name).is_some()),
-            )
-        });
+        slots.sort_by_key(|slot| (self.directives.rank(ty, slot.name), is_deferred(slot.name)));
         slots
     }
 

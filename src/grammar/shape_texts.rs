@@ -49,7 +49,8 @@ pub(crate) fn check_terms(model: &Model, query: &Graph, sources: &Sources, probl
 
 fn read(text: &str, place: Span, sources: &Sources, problems: &mut Vec<Problem>) {
     let mut others = Vec::new();
-    problems.extend(read_in_grammar(text, place, sources, &mut others).err().into_iter().chain(others));
+    let read = read_in_grammar(text, place, sources, &|path| sources.drawing(path), &mut others);
+    problems.extend(read.err().into_iter().chain(others));
 }
 
 /// The strings that are written for a feature of one of the library's types.

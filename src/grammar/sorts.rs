@@ -2,26 +2,15 @@
 
 use super::hierarchy::TypeId;
 use super::types::Known;
+use crate::syntax::Sort;
 use crate::syntax::ast::{Op, SetFunction};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sort {
-    Number,
-    Text,
-    /// A number or a string.
-    Part,
-    Set,
-    List,
-    /// A shape, its text, or a node that has some.
-    Any,
-}
-
 impl Sort {
-    pub fn ty(self, known: &Known) -> TypeId {
+    pub(super) fn ty(self, known: &Known) -> TypeId {
         match self {
             Self::Number => known.number,
             Self::Text => known.string,
-            Self::Part | Self::Any => TypeId::TOP,
+            Self::Part | Self::Any(_) => TypeId::TOP,
             Self::Set => known.set,
             Self::List => known.list,
         }
@@ -34,15 +23,13 @@ impl Sort {
             Self::Part => "a number or a string",
             Self::Set => "a set",
             Self::List => "a list",
-            Self::Any => "a shape",
+            Self::Any(noun) => noun,
         }
     }
 }
 
 fn parameter(function: SetFunction, at: usize) -> Sort {
     match (function, at) {
-        (SetFunction::OnShapes(function), _) if function.takes_number(at) => Sort::Number,
-        (SetFunction::OnShapes(_), _) => Sort::Any,
         (_, 0) => Sort::Set,
         (SetFunction::Add | SetFunction::Remove | SetFunction::Has, _) => Sort::Part,
         (SetFunction::Stamp, 1) => Sort::List,
@@ -59,7 +46,7 @@ pub(super) fn sorts<Input>(ops: &[Op<Input>], is_compared: bool) -> Result<Vec<S
         match (sorts[at], wanted) {
             _ if matches!(ops[at], Op::Input(_)) => sorts[at] = wanted,
             (Sort::Part, other) | (other, Sort::Part) if is_part(other) => {}
-            (Sort::Set | Sort::Text | Sort::Part, Sort::Any) => {}
+            (Sort::Set | Sort::Text | Sort::Part, Sort::Any(_)) => {}
             (found, _) if found != wanted => {
                 return Err(format!("{} stands where {} is needed", found.noun(), wanted.noun()));
             }
@@ -74,17 +61,16 @@ pub(super) fn sorts<Input>(ops: &[Op<Input>], is_compared: bool) -> Result<Vec<S
             Op::Apply(function) => (function.arity(), Sort::Number),
             Op::OnSet(SetFunction::Has | SetFunction::Size, count) => (usize::from(*count), Sort::Number),
             Op::OnSet(SetFunction::Member, count) => (usize::from(*count), Sort::Part),
-            Op::OnSet(SetFunction::OnShapes(function), count) if function.gives_number() => {
-                (usize::from(*count), Sort::Number)
-            }
+            Op::Call(callee, count) => (usize::from(*count), callee.signature.gives),
             Op::OnSet(_, count) => (usize::from(*count), Sort::Set),
         };
         for (nth, at) in stack.split_off(stack.len() - arguments).into_iter().enumerate() {
-            require(
-                &mut sorts,
-                at,
-                if let Op::OnSet(function, _) = op { parameter(*function, nth) } else { Sort::Number },
-            )?;
+            let wanted = match op {
+                Op::OnSet(function, _) => parameter(*function, nth),
+                Op::Call(callee, _) => callee.signature.takes[nth],
+                _ => Sort::Number,
+            };
+            require(&mut sorts, at, wanted)?;
         }
         stack.push(sorts.len());
         sorts.push(sort);

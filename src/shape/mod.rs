@@ -46,7 +46,7 @@ pub(crate) use self::figures::Figures;
 pub use self::lattice::Lattice;
 pub use self::matching::{Matcher, Matches, Under};
 pub(crate) use self::matching::{Options, Pattern};
-pub(crate) use self::notation::{names_drawing, read_in_grammar};
+pub(crate) use self::notation::{drawings_named, names_drawing, read_in_grammar};
 pub(crate) use self::studio::{Studio, locked};
 pub use self::svg::SvgReader;
 pub use self::transformation::Transformation;

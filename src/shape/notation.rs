@@ -1,6 +1,6 @@
 //! Reads shapes from text: SVG path data, and statements for markers, 3D elements and files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::DAffine2;
 use svgtypes::NumberListParser;
@@ -8,6 +8,7 @@ use svgtypes::NumberListParser;
 use super::figures::Figures;
 use super::sketch::Sketch;
 use super::stroke::Stroke;
+use super::svg::{ReadFile, from_disk};
 use super::tolerance::EXACT;
 use super::{Element, Shape, SvgReader, unplaced};
 use crate::diagnostic::{ErrorKind, Problem, listing};
@@ -41,21 +42,22 @@ impl Shape {
     /// # Ok::<(), urform::Error>(())
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        read(text, Path::new(""), &Sources::default(), &mut Vec::new()).map(|read| read.shape).map_err(
-            |why| match why {
-                Unreadable::Text(problem) => unplaced((ErrorKind::Input, problem)),
-                Unreadable::File(error) => error,
-            },
-        )
+        read(text, Path::new(""), &from_disk, &mut Vec::new()).map(|read| read.shape).map_err(|why| match why
+        {
+            Unreadable::Text(problem) => unplaced((ErrorKind::Input, problem)),
+            Unreadable::File(error) => error,
+        })
     }
 }
 
-/// Reads a string of a grammar, which is written at `place`. Files are beside the grammar's own.
+/// Reads a string of a grammar, which is written at `place`. Files are beside the grammar's own,
+/// and come from `files`.
 /// Warnings, and errors after the first, go to `others`.
 pub(crate) fn read_in_grammar(
     text: &str,
     place: Span,
     sources: &Sources,
+    files: ReadFile<'_>,
     others: &mut Vec<Problem>,
 ) -> Result<Figures, Problem> {
     let retold = |problem: Problem, diagnostic: &Diagnostic| {
@@ -65,8 +67,8 @@ pub(crate) fn read_in_grammar(
         });
         places.chain(diagnostic.hints().iter().cloned()).fold(problem.at(place), Problem::hint)
     };
-    let (folder, mut noted) = (Path::new(&sources.file(place).name).parent(), Vec::new());
-    let read = read(text, folder.unwrap_or(Path::new("")), sources, &mut noted);
+    let mut noted = Vec::new();
+    let read = read(text, sources.file(place).folder(), files, &mut noted);
     others.extend(noted.iter().map(|warning| retold(Problem::warning(warning.message()), warning)));
     read.map_err(|why| match why {
         Unreadable::Text(problem) => problem.at(place),
@@ -76,6 +78,12 @@ pub(crate) fn read_in_grammar(
             as_problem(&error.diagnostics()[0])
         }
     })
+}
+
+/// The files that [`read_in_grammar`] may ask for.
+pub(crate) fn drawings_named(text: &str, place: Span, sources: &Sources) -> impl Iterator<Item = PathBuf> {
+    let names = text.split(';').map(str::trim).filter(|statement| names_drawing(statement));
+    names.map(move |name| sources.file(place).folder().join(name))
 }
 
 /// Whether a statement is the name of a file.
@@ -97,7 +105,7 @@ struct Stated<'a> {
 fn read(
     text: &str,
     folder: &Path,
-    sources: &Sources,
+    files: ReadFile<'_>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Figures, Unreadable> {
     let statements: Vec<_> =
@@ -114,7 +122,7 @@ fn read(
     })?;
     for file in stated.files {
         let mut reader = stated.tolerance.into_iter().fold(SvgReader::new(), SvgReader::tolerance);
-        whole = whole.sum(&reader.figures_in(&folder.join(file), sources).map_err(Unreadable::File)?);
+        whole = whole.sum(&reader.figures_in(&folder.join(file), files).map_err(Unreadable::File)?);
         warnings.extend_from_slice(reader.warnings());
     }
     Ok(whole)

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Span;
-pub(crate) use super::shape_functions::ShapeFunction;
+use super::{Callee, Span};
 use crate::number::{Function, Number, Range};
 
 /// A name with its case folded: upper for features, lower for everything else.
@@ -154,6 +153,8 @@ pub(crate) enum Op<Input> {
     Apply(Function),
     /// With its number of arguments.
     OnSet(SetFunction, u8),
+    /// A formalism's function, with its number of arguments.
+    Call(Callee, u8),
 }
 
 impl<Input> Op<Input> {
@@ -164,6 +165,7 @@ impl<Input> Op<Input> {
             Self::Text(text) => Op::Text(text.clone()),
             Self::Apply(function) => Op::Apply(*function),
             Self::OnSet(function, arguments) => Op::OnSet(*function, *arguments),
+            Self::Call(callee, arguments) => Op::Call(*callee, *arguments),
         }
     }
 }
@@ -180,13 +182,11 @@ pub(crate) enum SetFunction {
     Size,
     Member,
     Stamp,
-    /// A shape is a set of elements.
-    OnShapes(ShapeFunction),
 }
 
 impl SetFunction {
     /// Each function's name, its least and most arguments, and how to call it.
-    const NAMED: [(&'static str, Self, usize, usize, &'static str); 6] = [
+    pub const NAMED: [(&'static str, Self, usize, usize, &'static str); 6] = [
         ("add", Self::Add, 2, 1 + MAX_PARTS, "#set, #x, #y"),
         ("remove", Self::Remove, 2, 1 + MAX_PARTS, "#set, #x, #y"),
         ("has", Self::Has, 2, 1 + MAX_PARTS, "#set, #x, #y"),
@@ -194,13 +194,6 @@ impl SetFunction {
         ("member", Self::Member, 3, 3, "#set, #which, #part"),
         ("stamp", Self::Stamp, 2, 2 + MAX_PARTS, "#set, #list, #dx, #dy"),
     ];
-
-    /// Those on sets of tuples, and then those on shapes.
-    pub fn named() -> impl Iterator<Item = (&'static str, Self, usize, usize, &'static str)> {
-        let on_shapes = ShapeFunction::NAMED
-            .map(|(name, function, least, most, usage)| (name, Self::OnShapes(function), least, most, usage));
-        Self::NAMED.into_iter().chain(on_shapes)
-    }
 }
 
 impl Term {

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::Signature;
 use super::ast::{Comparison, MAX_PARTS, Name, Op, SetFunction, TermKind, fold_name};
 use super::lexer::{Kind, Token, unquote};
 use super::parser::{Parsed, Parser};
@@ -100,10 +101,15 @@ impl Parser<'_> {
         if name == "set" {
             self.set(ops)?;
         } else if let Some((_, function, least, most, usage)) =
-            SetFunction::named().find(|entry| entry.0 == name)
+            SetFunction::NAMED.into_iter().find(|entry| entry.0 == name)
         {
             let count = self.arguments(token, least..=most, &format!("write `{name}({usage})`"), ops)?;
             ops.push(Op::OnSet(function, count as u8));
+        } else if let Some(callee) = self.functions.callees().find(|callee| callee.signature.name == name) {
+            let Signature { least, takes, usage, .. } = *callee.signature;
+            let count =
+                self.arguments(token, least..=takes.len(), &format!("write `{name}({usage})`"), ops)?;
+            ops.push(Op::Call(callee, count as u8));
         } else if let Some(&(_, function)) = Function::NAMED.iter().find(|(known, _)| *known == name) {
             let (arity, folds) =
                 (function.arity(), matches!(function, Function::Min | Function::Max | Function::Noise));
@@ -119,11 +125,9 @@ impl Parser<'_> {
             };
             let problem =
                 Problem::error(format!("`{written}` is neither a number nor a function")).at(token.span);
-            return self.fail(problem.suggest(
-                name,
-                names.into_iter().chain(SetFunction::named().map(|entry| entry.0)),
-                advice,
-            ));
+            let added = self.functions.callees().map(|callee| callee.signature.name);
+            let known = names.into_iter().chain(SetFunction::NAMED.map(|entry| entry.0)).chain(added);
+            return self.fail(problem.suggest(name, known, advice));
         }
         if name.len() < written.len() {
             ops.push(Op::Apply(Function::Negate));

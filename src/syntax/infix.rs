@@ -27,9 +27,10 @@ pub(crate) fn written_relation<Input>(
             Op::Text(text) => (crate::grammar::quoted(text), OPERAND),
             Op::OnSet(function, count) => call(
                 &mut stack,
-                SetFunction::named().find(|entry| entry.1 == *function).map(|entry| entry.0),
+                SetFunction::NAMED.iter().find(|entry| entry.1 == *function).map(|entry| entry.0),
                 usize::from(*count),
             ),
+            Op::Call(callee, count) => call(&mut stack, Some(callee.signature.name), usize::from(*count)),
             Op::Apply(Function::Negate) => (format!("- {}", operand(&mut stack, OPERAND)), 2),
             Op::Apply(function) => {
                 let mut signs = super::expression::LEVELS

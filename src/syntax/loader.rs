@@ -12,7 +12,7 @@ use super::decode::{decode, encoding_named};
 use super::lexer::is_name_char;
 use super::parser::{Environment, Item, parse_file};
 use super::source::Drawings;
-use super::{Files, Origin, SourceFile, Sources, Span};
+use super::{Files, Origin, Signatures, SourceFile, Sources, Span};
 use crate::diagnostic::{Problem, listing};
 use crate::shape::names_drawing;
 use crate::{bag, library};
@@ -27,6 +27,7 @@ pub(crate) struct Loader<'a> {
     pub sources: Sources,
     pub statements: Vec<Statement>,
     pub problems: Vec<Problem>,
+    pub functions: Signatures,
     encoding: Option<&'static Encoding>,
     /// The files being read, outermost first, and all that were read.
     open: Vec<PathBuf>,
@@ -43,8 +44,8 @@ pub(crate) struct Loader<'a> {
 
 impl Loader<'_> {
     /// A loader that has read the built-in types.
-    pub fn new(encoding: Option<&str>) -> Self {
-        let mut loader = Self { encoding: encoding.and_then(encoding_named), ..Self::default() };
+    pub fn new(encoding: Option<&str>, functions: Signatures) -> Self {
+        let mut loader = Self { functions, encoding: encoding.and_then(encoding_named), ..Self::default() };
         if let (Some(label), None) = (encoding, loader.encoding) {
             let hint = "try `utf-8`, `utf-16le`, `latin1`, `euc-jp` or `shift_jis`";
             loader.problems.push(Problem::error(format!("unknown encoding `{label}`")).hint(hint));
@@ -134,7 +135,7 @@ impl Loader<'_> {
         let settled = (origin == Origin::User && (self.in_config || config::is_config(&source.text)))
             .then(|| self.configure(path, file, &source.text));
         let (items, skipped) =
-            parse_file(file, settled.as_deref().unwrap_or(&source.text), &mut self.problems);
+            parse_file(file, settled.as_deref().unwrap_or(&source.text), &self.functions, &mut self.problems);
         let words = skipped.iter().flat_map(|span| source.text[span.range()].split(|c| !is_name_char(c)));
         self.unread_names.extend(words.map(fold_name));
         for item in items {
@@ -197,7 +198,7 @@ impl Loader<'_> {
         }
         let mut drawings = Drawings::new();
         for file in self.sources.own().filter(|_| self.has_library("urform:shape")).collect::<Vec<_>>() {
-            let folder = Path::new(&file.name).parent().unwrap_or(Path::new(""));
+            let folder = file.folder();
             for name in file.text.split(['"', ';']).map(str::trim).filter(|name| names_drawing(name)) {
                 let read = |path: &PathBuf| self.files.read(path).map_err(|error| error.to_string());
                 drawings.entry(folder.join(name)).or_insert_with_key(read);

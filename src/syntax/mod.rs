@@ -6,16 +6,17 @@ mod decode;
 mod directive;
 mod expression;
 mod files;
+mod functions;
 mod infix;
 mod lexer;
 mod loader;
 mod parser;
-mod shape_functions;
 mod source;
 mod term;
 
 pub(crate) use decode::decode;
 pub(crate) use files::{Files, MAX_FILE_BYTES};
+pub(crate) use functions::{Callee, MAX_ARGUMENTS, Signature, Signatures, Sort};
 pub(crate) use infix::written_relation;
 pub(crate) use lexer::is_space;
 pub(crate) use loader::Loader;

@@ -3,7 +3,7 @@
 use super::ast::{Conjunction, Definition, Name, Statement, TermKind, fold_name};
 use super::directive::KEYWORDS;
 use super::lexer::{Kind, Token, tokenize, unquote};
-use super::{Origin, Sources, Span};
+use super::{Origin, Signatures, Sources, Span};
 use crate::diagnostic::{Problem, any_error};
 
 /// Brackets of all kinds may nest this deep, which keeps recursion over syntax trees safe.
@@ -34,6 +34,7 @@ pub(super) type Parsed<T> = Result<T, Reported>;
 
 pub(super) struct Parser<'a> {
     text: &'a str,
+    pub functions: &'a Signatures,
     tokens: Vec<Token>,
     next: usize,
     depth: usize,
@@ -43,8 +44,13 @@ pub(super) struct Parser<'a> {
 }
 
 /// A file's items, and the places that errors have kept from being read.
-pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> (Vec<Item>, Vec<Span>) {
-    let mut parser = Parser::new(file, text, problems);
+pub(super) fn parse_file(
+    file: u32,
+    text: &str,
+    functions: &Signatures,
+    problems: &mut Vec<Problem>,
+) -> (Vec<Item>, Vec<Span>) {
+    let mut parser = Parser::new(file, text, functions, problems);
     let mut items = Vec::new();
     while parser.peek().kind != Kind::End {
         let start = parser.next;
@@ -57,10 +63,15 @@ pub(super) fn parse_file(file: u32, text: &str, problems: &mut Vec<Problem>) -> 
 }
 
 /// Reads a term that stands alone, such as one from the command line.
-pub(crate) fn parse_term(name: &str, text: &str, sources: &mut Sources) -> Result<Conjunction, Vec<Problem>> {
+pub(crate) fn parse_term(
+    name: &str,
+    text: &str,
+    functions: &Signatures,
+    sources: &mut Sources,
+) -> Result<Conjunction, Vec<Problem>> {
     let (file, source) = sources.add(name, text, Origin::User);
     let mut problems = Vec::new();
-    let mut parser = Parser::new(file, &source.text, &mut problems);
+    let mut parser = Parser::new(file, &source.text, functions, &mut problems);
     let term = parser.conjunction().and_then(|term| {
         parser.eat(Kind::Dot);
         let hint = "features stand in square brackets, as in `[ N 8 ]`, and terms are joined by `&`";
@@ -70,9 +81,10 @@ pub(crate) fn parse_term(name: &str, text: &str, sources: &mut Sources) -> Resul
 }
 
 impl<'a> Parser<'a> {
-    fn new(file: u32, text: &'a str, problems: &'a mut Vec<Problem>) -> Self {
+    fn new(file: u32, text: &'a str, functions: &'a Signatures, problems: &'a mut Vec<Problem>) -> Self {
         Self {
             text,
+            functions,
             tokens: tokenize(file, text, problems),
             next: 0,
             depth: 0,

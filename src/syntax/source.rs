@@ -49,6 +49,11 @@ pub(crate) struct SourceFile {
 }
 
 impl SourceFile {
+    /// Where the files that this one names are looked for.
+    pub fn folder(&self) -> &Path {
+        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+    }
+
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let before = &self.text[..offset];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);

@@ -4,8 +4,9 @@ use hashbrown::HashSet;
 
 use super::explorer::{Event, Explorer, Policy};
 use super::{Outcome, fingerprint};
+use crate::engine::cell::Tag;
+use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::Program;
-use crate::engine::shapes::most_steps;
 use crate::grammar::TypeId;
 use crate::hash::Fingerprint;
 
@@ -25,9 +26,9 @@ pub(crate) struct ByHand {
     aim: Aim,
     /// The explorer stands at what was reported last.
     has_reported: bool,
-    /// The shape rules that were reported, each with the state that it led to.
+    /// The steps that were reported, each with the state that it led to.
     seen: HashSet<Fingerprint>,
-    /// How many more steps a shape derivation's range of STEPS allows.
+    /// How many more steps the range of the derivation's length allows.
     steps_left: Option<i64>,
 }
 
@@ -89,7 +90,7 @@ impl ByHand {
         }
     }
 
-    /// A search picks from a range of STEPS before it starts. By hand, one decides by stopping.
+    /// A search picks from a range of lengths before it starts. By hand, one decides by stopping.
     fn leave_length_open(&mut self, program: &Program) {
         if self.aim == Aim::Start
             && self.steps_left.is_none()
@@ -102,9 +103,9 @@ impl ByHand {
         }
     }
 
-    /// The symmetries of a shape rule give one design many times over.
+    /// Whether steps are merged, and one of this type has led to this state already.
     fn is_repeat(&mut self, program: &Program) -> bool {
-        let Some((spot, ty)) = self.explorer.peek(program).filter(|_| program.model.is_shape_grammar())
+        let Some((spot, ty)) = self.explorer.peek(program).filter(|_| program.model.directives.merges_steps)
         else {
             return false;
         };
@@ -119,6 +120,15 @@ impl ByHand {
         self.has_reported = true;
         Outcome::Answer
     }
+}
+
+/// The most steps of a derivation, if `spot` is the range of its length and nothing is computed from that.
+fn most_steps(program: &Program, heap: &Heap, root: Spot, spot: Spot) -> Option<i64> {
+    let ty = root.cell.is_header().then(|| root.cell.ty())?;
+    let slot = program.model.features.slot(ty, program.model.directives.length?)?;
+    let is_range = heap.load(root.addr + slot.offset) == spot && spot.cell.is(Tag::Watched);
+    let watch = is_range.then(|| heap.watch(spot.cell)).filter(|watch| watch.goals == 0)?;
+    heap.range(watch).high?.to_i64()
 }
 
 /// A step takes in the choices before it and those within it. It ends at the next state of the

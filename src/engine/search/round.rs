@@ -114,7 +114,7 @@ impl Round {
             values.sort_unstable();
             values.get(values.len() / 4).map_or(0, |value| 2 * value)
         };
-        // A step of a bag grammar is several moves.
+        // A step may be several moves.
         self.depth =
             usual(|report| report.depth).max(LEAST_MOVES).max(self.plan.min_steps.saturating_mul(12));
         self.waste = usual(|report| report.waste).max(LEAST_WASTE);
@@ -150,9 +150,8 @@ impl Round {
         let is_stuck = self.successes.is_empty() || self.barren > 32;
         let reach = 1 << ((attempt - self.last_success).trailing_zeros() / if is_stuck { 1 } else { 2 });
         let (depth, waste) = (self.depth.saturating_mul(reach), self.waste.saturating_mul(reach));
-        // A step of a shape grammar costs much, and the derivation can go on from any design. So an
-        // attempt is not begun anew for being short, or for the length that was asked of it.
-        let is_patient = program.model.is_shape_grammar();
+        // Where steps cost much, an attempt is not begun anew for being short, or for the length that was asked of it.
+        let is_patient = program.model.directives.is_patient;
         let extra = |explorer: &Explorer| {
             if is_patient { explorer.promised.max(self.plan.min_steps).saturating_mul(12) } else { 0 }
         };

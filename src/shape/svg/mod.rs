@@ -17,11 +17,18 @@ use super::figures::Figures;
 use super::sketch::Refusal;
 use super::tolerance::DRAWN;
 use crate::diagnostic::{Problem, locate_all};
-use crate::syntax::{MAX_FILE_BYTES, Origin, Sources, Span, decode};
+use crate::syntax::{Files, MAX_FILE_BYTES, Origin, Sources, Span, decode};
 use crate::{Diagnostic, Error};
 
 /// The XML parser and the walk both recurse.
 const MAX_DEPTH: usize = 200;
+
+/// Gives a file's bytes.
+pub(super) type ReadFile<'a> = &'a dyn Fn(&Path) -> std::io::Result<Vec<u8>>;
+
+pub(super) fn from_disk(path: &Path) -> std::io::Result<Vec<u8>> {
+    Files::Disk.read(path)
+}
 
 /// A problem, and the bytes of the file that it is about.
 type Placed = (Range<usize>, Problem);
@@ -56,7 +63,7 @@ impl SvgReader {
 
     /// Reads a file, which may be compressed as `.svgz` files are.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Shape, Error> {
-        self.figures_in(path.as_ref(), &Sources::default()).map(|read| read.shape)
+        self.figures_in(path.as_ref(), &from_disk).map(|read| read.shape)
     }
 
     /// Reads a text. The name is for messages.
@@ -73,8 +80,8 @@ impl SvgReader {
         fraction > 0.0 && fraction <= 0.1
     }
 
-    pub(super) fn figures_in(&mut self, path: &Path, sources: &Sources) -> Result<Figures, Error> {
-        let bytes = sources.drawing(path).and_then(unpacked).map_err(|error| {
+    pub(super) fn figures_in(&mut self, path: &Path, files: ReadFile<'_>) -> Result<Figures, Error> {
+        let bytes = files(path).and_then(unpacked).map_err(|error| {
             Error::input(
                 vec![Problem::error(format!("cannot read `{}`: {error}", path.display()))],
                 &Sources::default(),

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use super::values::figures;
 use crate::diagnostic::{ErrorKind, Problem};
-use crate::engine::cell::{Cell, Tag};
-use crate::engine::heap::{Heap, Spot};
-use crate::engine::program::Program;
+use crate::engine::{Cell, Handle, Heap, Program, Spot, Tag};
 use crate::library::settings::Setting;
 use crate::number::Number;
 use crate::shape::{Fallible, Figures, refuse};
@@ -20,6 +19,10 @@ pub(super) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    pub fn of(machine: &'a Handle<'_>, spot: Spot) -> Self {
+        Self { program: machine.program(), heap: machine.heap(), spot }
+    }
+
     pub fn slot(self, name: &str) -> Option<Self> {
         let model = &self.program.model;
         let slot = model
@@ -71,6 +74,6 @@ impl<'a> Node<'a> {
                 problem.hint("a shape may be computed, but not from the match that it is needed for"),
             );
         };
-        self.heap.figures(self.program, cell)
+        figures(self.program, self.heap, cell)
     }
 }

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use super::measure::exactly;
 use super::node::Node;
-use crate::budget;
+use super::values::{Shared, Stored};
 use crate::diagnostic::Problem;
-use crate::engine::heap::{Heap, Spot};
-use crate::engine::program::Program;
+use crate::engine::{Cell, Handle, Heap, Program, Spot};
 use crate::library::settings::{ELEMENTS, UNDER};
 use crate::number::Number;
-use crate::shape::{Choices, Design, Fallible, Figures, Options, Shape, Transformation, refuse};
+use crate::shape::{Choices, Design, Fallible, Figures, Options, Shape, Transformation, locked, refuse};
 
 /// A rule, and the design that it is applied to.
 pub(crate) struct Rule {
@@ -18,8 +17,8 @@ pub(crate) struct Rule {
     pub right: Arc<Figures>,
     pub options: Options,
     pub design: Arc<Design>,
-    /// The design's place in the store.
-    entry: usize,
+    /// The design on the heap.
+    cell: Cell,
     erases: bool,
     pick: Option<i64>,
 }
@@ -39,11 +38,11 @@ impl Rule {
     pub fn read(program: &Program, heap: &Heap, spot: Spot) -> Fallible<Self> {
         let node = Node { program, heap, spot };
         let (left, right) = (node.figures("LEFT")?, node.figures("RIGHT")?);
-        let Some(entry) = node.slot("FROM").and_then(|state| heap.sets.shape_number(state.known("SHAPE")?))
-        else {
+        let cell = node.slot("FROM").and_then(|state| state.known("SHAPE"));
+        let Some((cell, stored)) = cell.and_then(|cell| Some((cell, heap.opaque_as::<Stored>(cell)?))) else {
             return refuse(Problem::error("this rule is not part of a `derivation`"));
         };
-        let design = heap.sets.shapes.entries[entry].design.clone();
+        let design = stored.design.clone();
         let is_flat = [&left.shape, &right.shape, design.shape()].iter().all(|shape| shape.is_flat());
         let is_spatial = match node.number("SPACE").map(|space| space.to_i64()) {
             None => !is_flat,
@@ -60,11 +59,11 @@ impl Rule {
             Options { under: node.setting(&UNDER)?, is_spatial, is_whole: node.setting(&ELEMENTS)? };
         let erases = node.number("ERASES") != Some(0.into());
         let pick = node.number("PICK").and_then(|pick| pick.to_i64());
-        Ok(Self { left, right, options, design, entry, erases, pick })
+        Ok(Self { left, right, options, design, cell, erases, pick })
     }
 
-    pub(super) fn count_choices(&self, heap: &mut Heap) -> Fallible<usize> {
-        let choices = self.choices(heap)?;
+    pub(super) fn count_choices(&self, machine: &mut Handle<'_>) -> Fallible<usize> {
+        let choices = self.choices(machine)?;
         if let Choices::Seen(matches) = &*choices {
             matches.check_right_side(&self.right.shape)?;
         }
@@ -72,22 +71,23 @@ impl Rule {
     }
 
     /// They are worked out once for each design and left side.
-    fn choices(&self, heap: &mut Heap) -> Fallible<Arc<Choices>> {
-        let (used, shapes) = (heap.bytes(), &mut heap.sets.shapes);
-        let (key, entry) = ((self.left.exact(), self.options), &mut shapes.entries[self.entry]);
-        if let Some((_, known)) = entry.choices.iter().find(|(known, _)| *known == key) {
-            return Ok(known.clone());
+    fn choices(&self, machine: &mut Handle<'_>) -> Fallible<Arc<Choices>> {
+        let stored = machine.heap().opaque_as::<Stored>(self.cell).expect("the rule was read from this heap");
+        let (sought, mut known) = ((self.left.exact(), self.options), locked(&stored.choices));
+        if let Some((_, choices)) = known.iter().find(|(other, _)| *other == sought) {
+            return Ok(choices.clone());
         }
-        let allowance = budget::Allowance { used, ..budget::lent() };
+        let studio = &Shared::of(machine.program()).studio;
         let choices =
-            Arc::new(self.design.choices(&self.left, self.options, &shapes.shared.studio, &allowance)?);
-        (entry.bytes, shapes.bytes) = (entry.bytes + choices.bytes(), shapes.bytes + choices.bytes());
-        entry.choices.push((key, choices.clone()));
+            Arc::new(self.design.choices(&self.left, self.options, studio, &machine.allowance())?);
+        known.push((sought, choices.clone()));
+        drop(known);
+        machine.grow(self.cell, choices.bytes());
         Ok(choices)
     }
 
-    pub(super) fn picked(&self, heap: &mut Heap) -> Fallible<Application<'_>> {
-        let choices = self.choices(heap)?;
+    pub(super) fn picked(&self, machine: &mut Handle<'_>) -> Fallible<Application<'_>> {
+        let choices = self.choices(machine)?;
         let number = self.pick.and_then(|pick| usize::try_from(pick - 1).ok());
         let Some((number, found)) = number.zip(number.and_then(|number| choices.transformation(number)))
         else {

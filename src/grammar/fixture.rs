@@ -1,0 +1,22 @@
+//! Grammars for the unit tests of the layers above, which cannot use the public API.
+
+use std::sync::Arc;
+
+use super::{Graph, Model, TypeId};
+use crate::diagnostic::any_error;
+use crate::syntax::{Loader, Origin, Signatures, Sources, Span, parse_term};
+
+/// Checks a grammar that includes nothing, and unifies terms into a query. Returns the grammar, the
+/// sources of both, and the query, unless that has an error or contradicts itself.
+pub(crate) fn query(grammar: &str, terms: &[String]) -> Option<(Arc<Model>, Sources, Graph)> {
+    let mut loader = Loader::new(None, Signatures::default());
+    loader.text("test.tdl".as_ref(), grammar, Origin::User);
+    let Loader { mut sources, mut problems, statements, .. } = loader;
+    let model = Model::new(&Vec::from_iter(&statements), &sources, &mut problems).expect("a valid grammar");
+    let parse =
+        |term: &String| parse_term("term", term, &Signatures::default(), &mut sources).expect("a term");
+    let parsed: Vec<_> = terms.iter().map(parse).collect();
+    let mut graph = Graph::new(TypeId::TOP, Span::default());
+    let contradiction = model.add_terms(&mut graph, &parsed, "", &sources, &mut problems);
+    (contradiction.is_none() && !any_error(&problems)).then(|| (Arc::new(model), sources, graph))
+}
