@@ -32,6 +32,7 @@ mod diagram;
 mod draw;
 mod engine;
 mod explain;
+mod formalism;
 mod grammar;
 mod hash;
 mod library;

@@ -19,3 +19,12 @@ pub use structure::Structure;
 fn functions() -> crate::syntax::Signatures {
     crate::syntax::Signatures(vec![crate::shape_rules::SIGNATURES])
 }
+
+/// The narrators of the formalisms that a grammar uses.
+fn narrators(model: &crate::grammar::Model) -> Vec<&'static dyn crate::explain::Narrator> {
+    let all: [(bool, &'static dyn crate::explain::Narrator); 2] = [
+        (model.is_bag_grammar(), &crate::bag::Narration),
+        (model.is_shape_grammar(), &crate::shape_rules::Narration),
+    ];
+    all.into_iter().filter_map(|(is_used, narrator)| is_used.then_some(narrator)).collect()
+}

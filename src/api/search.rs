@@ -134,8 +134,9 @@ impl Search {
 
     /// Calls `line` for each choice, each failure and each return to a choice. It slows the search.
     pub fn trace(mut self, mut line: impl FnMut(&str) + Send + 'static) -> Self {
+        let narrators = super::narrators(&self.query.program.model);
         self.observer.get_or_insert_default().lock().trace = Some(Box::new(move |program, trial| {
-            trace_line(program, &trial).iter().for_each(|text| line(text))
+            trace_line(program, &narrators, &trial).iter().for_each(|text| line(text))
         }));
         self
     }
@@ -173,7 +174,7 @@ impl Search {
     pub fn explain(&self) -> Vec<Diagnostic> {
         let Query { program, graph, contradiction, .. } = &self.query;
         let searched = || {
-            explain(program, graph, self.plan.max_steps)
+            explain(program, &super::narrators(&program.model), graph, self.plan.max_steps)
                 .into_iter()
                 .map(|problem| problem.locate(&program.sources))
                 .collect()

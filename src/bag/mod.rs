@@ -8,11 +8,13 @@ mod independence;
 mod lexer;
 mod lower;
 mod model;
+mod narration;
 mod notation;
 mod parser;
 
 pub(crate) use derivation::{Cell, Derivation, cells, written_bag};
 pub(crate) use grid::{read_grid, write_cells, write_grid};
+pub(crate) use narration::Narration;
 
 use self::analysis::Use;
 use crate::diagnostic::{Problem, any_error};

@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::cell::Cell;
@@ -21,7 +22,7 @@ use crate::number::Number;
 use crate::syntax::{Callee, Span};
 
 /// One formalism's functions, made for one query and shared by all its searches and threads.
-pub(crate) trait Functions: Any + Send + Sync {
+pub(crate) trait Functions: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Applies the function that has this place among the formalism's signatures, and returns a
     /// constant. An argument is a constant or refers to a node with features. No file may be read.
     fn call(&self, number: usize, arguments: &[Cell], machine: &mut Handle<'_>) -> Result<Cell, NoValue>;
@@ -40,7 +41,7 @@ pub(crate) enum NoValue {
 }
 
 /// A formalism's own kind of value. In the type hierarchy it is a `set`.
-pub(crate) trait Opaque: Any + Debug + Send + Sync {
+pub(crate) trait Opaque: Any + Debug + Send + Sync + RefUnwindSafe {
     /// What such a value is called, in answers and in messages.
     fn type_name(&self) -> &'static str;
 

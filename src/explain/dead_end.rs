@@ -1,6 +1,6 @@
 //! Why a query has no answer.
 
-use super::Subject;
+use super::{Narrator, Subject};
 use crate::answer::Value;
 use crate::diagnostic::Problem;
 use crate::engine::{self, Alternative, DeadEnd, Failure, Program, Tag, Walker};
@@ -8,104 +8,128 @@ use crate::grammar::{FeatureName, Graph};
 use crate::syntax::{Origin, Span};
 
 /// Of more alternatives, those that came closest are shown.
-pub(super) const SHOWN: usize = 14;
+pub(crate) const SHOWN: usize = 14;
 /// How many nodes above a value are asked whether they stated it.
 const ASKED: usize = 6;
 
-/// The search's furthest point, with each alternative there and why it fails.
-pub(crate) fn explain(program: &Program, query: &Graph, max_steps: u64) -> Vec<Problem> {
+/// The search's furthest point, with each alternative there and why it fails. Further dead ends
+/// that lie as far are told only if a narrator has words for them.
+pub(crate) fn explain(
+    program: &Program,
+    narrators: &[&dyn Narrator],
+    query: &Graph,
+    max_steps: u64,
+) -> Vec<Problem> {
     if let Some(failure) = engine::query_failure(program) {
         let walker = Walker::start(program);
-        let reason = Subject::new(program, &walker, walker.root()).reason(&failure);
+        let reason = Subject::new(program, narrators, &walker, walker.root()).reason(&failure);
         return vec![Problem::note("the query contradicts itself").label(failure.span, reason)];
     }
     let mut problems = Vec::new();
     engine::dead_ends(program, max_steps, |dead_end| {
-        let subject = Subject::new(program, dead_end.walker, dead_end.node);
-        // In a bag grammar, the next dead ends are the form's other variables.
-        if let Some(problem) = subject.shape_dead_end(&dead_end) {
-            problems.push(problem);
-        } else if problems.is_empty() || subject.is("rule") {
-            problems.push(describe(subject, query, dead_end));
-        }
+        let subject = Subject::new(program, narrators, dead_end.walker, dead_end.node);
+        let impasse = Impasse { subject, is_first: problems.is_empty(), dead_end: &dead_end, query };
+        let narrated = subject.narrated(|narrator| narrator.dead_end(&impasse));
+        problems.extend(narrated.or_else(|| impasse.is_first.then(|| impasse.tell(Telling::default()))));
     });
     problems
 }
 
-/// "the search got furthest", and "after 3 steps".
-pub(super) fn how_far(&DeadEnd { steps, is_furthest, .. }: &DeadEnd<'_>) -> (&'static str, String) {
-    let furthest = if is_furthest {
-        "the search got furthest"
-    } else {
-        "in its first million moves, the search got furthest"
-    };
-    let after = format!("after {steps} step{}", if steps == 1 { "" } else { "s" });
-    (furthest, after)
+/// A node at which every alternative fails.
+pub(crate) struct Impasse<'a> {
+    pub subject: Subject<'a>,
+    /// Nothing has been told of this search yet.
+    pub is_first: bool,
+    dead_end: &'a DeadEnd<'a>,
+    query: &'a Graph,
 }
 
-fn describe(subject: Subject<'_>, query: &Graph, dead_end: DeadEnd<'_>) -> Problem {
-    let (furthest, after) = how_far(&dead_end);
-    let DeadEnd { walker, node, ty, mut failures, .. } = dead_end;
-    let (program, model) = (subject.node.program, &subject.node.program.model);
-    let path = walker.path_to(program, node.addr).unwrap_or_default();
-    let place = if path.is_empty() { "the root".to_owned() } else { model.names.path(&path) };
-    let mut problem = Problem::note(match subject.variable().filter(|_| subject.is("rule")) {
-        Some(variable) => format!("{furthest} {after}, where no rule can rewrite {variable}"),
-        None if subject.is("state") => {
-            format!("{furthest} {after}, with a picture that the query does not ask for")
-        }
-        None if node.cell.is(Tag::Watched) => format!(
-            "{furthest} at {place}, where no value of `{}` fits",
-            walker.heap().describe(program, node.cell)
-        ),
-        None if model.types.is_leaf(ty) => {
-            format!("{furthest} at {place}, where the constraint of `{}` fails", model.types.name(ty))
-        }
-        None => format!("{furthest} at {place}, where no subtype of `{}` fits", model.types.name(ty)),
-    });
+/// Where the note on an [`Impasse`] departs from the usual one.
+#[derive(Default)]
+pub(crate) struct Telling {
+    /// What follows "the search got furthest", in place of the node's path and type.
+    pub situation: Option<String>,
+    /// The reasons stand without the names of their alternatives.
+    pub omits_names: bool,
+    /// The places that the offending values come from are not shown.
+    pub omits_sources: bool,
+    pub hints: Vec<String>,
+}
 
-    failures.retain(|(_, failure)| !subject.is_beside_the_point(failure));
-    let hidden = failures.len().saturating_sub(SHOWN);
-    if hidden > 0 {
-        failures.sort_by_key(|(_, failure)| std::cmp::Reverse(failure.progress));
-        failures.truncate(SHOWN);
+impl Impasse<'_> {
+    /// A note that says how far the search got, as in "the search got furthest `situation`".
+    pub fn note(&self, situation: &str) -> Problem {
+        let extent = if self.dead_end.is_furthest { "" } else { "in its first million moves, " };
+        Problem::note(format!("{extent}the search got furthest {situation}"))
     }
-    let is_written = |span: Span| program.sources.origin(span) == Origin::User;
-    let mut sources = Vec::new();
-    for (alternative, failure) in &failures {
-        let reason = if subject.is("state") {
-            subject.reason(failure)
-        } else {
-            format!("{}: {}", subject.alternative(*alternative), subject.reason(failure))
-        };
-        let definition = if let Alternative::Leaf(leaf) = alternative {
-            Some(model.types.declared(*leaf).span)
-        } else {
-            None
-        };
-        problem = match [Some(failure.span), definition].into_iter().flatten().find(|&span| is_written(span))
-        {
-            Some(span) => problem.label(span, reason),
-            None => problem.hint(reason),
-        };
-        let root = Value { spot: walker.root(), ..subject.node };
-        let source = source_of(root, query, &path, failure)
-            .filter(|&span| is_written(span) && span != failure.span && !subject.is("rule"));
-        sources.extend(source.map(|span| (span, format!("`{}` comes from here", failure.found))));
+
+    /// "after 3 steps"
+    pub fn after_steps(&self) -> String {
+        let steps = self.dead_end.steps;
+        format!("after {steps} step{}", if steps == 1 { "" } else { "s" })
     }
-    sources.sort();
-    sources.dedup();
-    problem = sources.into_iter().fold(problem, |problem, (span, remark)| problem.label(span, remark));
-    if subject.is("rule") {
-        problem =
-            subject.bag().into_iter().fold(problem, |problem, bag| problem.hint(format!("the bag is {bag}")));
-        problem = if failures.is_empty() {
-            problem.hint("it has no rule that can fire and lead to a picture")
-        } else {
-            problem
-        };
+
+    /// The alternatives and why each fails, in order, without those that are beside the point.
+    pub fn failures(&self) -> impl Iterator<Item = &(Alternative, Failure)> {
+        self.dead_end.failures.iter().filter(|(_, failure)| !self.subject.is_beside_the_point(failure))
     }
-    if hidden > 0 { problem.hint(format!("{hidden} more fail no later than these")) } else { problem }
+
+    /// A note with a label for each of the alternatives that came closest.
+    pub fn tell(&self, Telling { situation, omits_names, omits_sources, hints }: Telling) -> Problem {
+        let (subject, walker) = (self.subject, self.dead_end.walker);
+        let (program, model) = (subject.node.program, &subject.node.program.model);
+        let path = walker.path_to(program, self.dead_end.node.addr).unwrap_or_default();
+        let mut problem = self.note(&situation.unwrap_or_else(|| self.situation(&path)));
+
+        let mut failures: Vec<_> = self.failures().collect();
+        let hidden = failures.len().saturating_sub(SHOWN);
+        if hidden > 0 {
+            failures.sort_by_key(|(_, failure)| std::cmp::Reverse(failure.progress));
+            failures.truncate(SHOWN);
+        }
+        let is_written = |span: Span| program.sources.origin(span) == Origin::User;
+        let mut sources = Vec::new();
+        for (alternative, failure) in failures {
+            let reason = if omits_names {
+                subject.reason(failure)
+            } else {
+                format!("{}: {}", subject.alternative(*alternative), subject.reason(failure))
+            };
+            let definition = if let Alternative::Leaf(leaf) = alternative {
+                Some(model.types.declared(*leaf).span)
+            } else {
+                None
+            };
+            let place = [Some(failure.span), definition].into_iter().flatten().find(|&span| is_written(span));
+            problem = match place {
+                Some(span) => problem.label(span, reason),
+                None => problem.hint(reason),
+            };
+            let root = Value { spot: walker.root(), ..subject.node };
+            let source = source_of(root, self.query, &path, failure)
+                .filter(|&span| is_written(span) && span != failure.span && !omits_sources);
+            sources.extend(source.map(|span| (span, format!("`{}` comes from here", failure.found))));
+        }
+        sources.sort();
+        sources.dedup();
+        problem = sources.into_iter().fold(problem, |problem, (span, remark)| problem.label(span, remark));
+        problem = hints.into_iter().fold(problem, Problem::hint);
+        if hidden > 0 { problem.hint(format!("{hidden} more fail no later than these")) } else { problem }
+    }
+
+    /// "at HEAD, where no subtype of `head` fits"
+    fn situation(&self, path: &[FeatureName]) -> String {
+        let (&DeadEnd { node, ty, .. }, Value { program, heap, .. }) = (self.dead_end, self.subject.node);
+        let (types, names) = (&program.model.types, &program.model.names);
+        let place = if path.is_empty() { "the root".to_owned() } else { names.path(path) };
+        if node.cell.is(Tag::Watched) {
+            format!("at {place}, where no value of `{}` fits", heap.describe(program, node.cell))
+        } else if types.is_leaf(ty) {
+            format!("at {place}, where the constraint of `{}` fails", types.name(ty))
+        } else {
+            format!("at {place}, where no subtype of `{}` fits", types.name(ty))
+        }
+    }
 }
 
 /// Where the query, or the type of a node above, states the value that a failure found.

@@ -1,57 +1,43 @@
-//! Puts a search into words: why it has no answer, and what it tries. A bag grammar's search is
-//! told in rules and counters, and a shape grammar's in rules and matches.
+//! Puts a search into words: why it has no answer, and what it tries. The words are those of types
+//! and features, except where a [`Narrator`] has better ones.
 
 mod dead_end;
-mod shapes;
+mod narrator;
 mod trace;
 
-pub(crate) use dead_end::explain;
+pub(crate) use dead_end::{Impasse, SHOWN, Telling, explain};
+pub(crate) use narrator::Narrator;
 pub(crate) use trace::trace_line;
 
 use crate::answer::Value;
 use crate::engine::{Alternative, Failure, Program, Spot, Walker, Wanted};
-use crate::grammar::{FeatureName, TypeId};
 use crate::syntax::ast::Comparison;
 
 /// A node that the search is about to resolve.
 #[derive(Clone, Copy)]
-struct Subject<'a> {
-    node: Value<'a>,
+pub(crate) struct Subject<'a> {
+    pub node: Value<'a>,
     /// The node that the walk came to it from.
-    parent: Spot,
+    pub parent: Value<'a>,
+    narrators: &'a [&'a dyn Narrator],
 }
 
 impl<'a> Subject<'a> {
-    fn new(program: &'a Program, walker: &'a Walker, spot: Spot) -> Self {
-        Self { node: Value { program, heap: walker.heap(), spot }, parent: walker.parent() }
+    fn new(program: &'a Program, narrators: &'a [&'a dyn Narrator], walker: &'a Walker, spot: Spot) -> Self {
+        let node = Value { program, heap: walker.heap(), spot };
+        Self { node, parent: Value { spot: walker.parent(), ..node }, narrators }
     }
 
-    /// Whether the node has a type of the bag library, or of the one for shapes.
-    fn is(&self, name: &str) -> bool {
-        self.node.program.model.library_type(name).is_some_and(|ty| self.node.is_a(ty))
+    /// The same point of the search, with another node in view.
+    pub fn about(self, node: Value<'a>) -> Self {
+        Self { node, ..self }
     }
 
-    /// For a rule: "`A` at (1,0)".
-    fn variable(&self) -> Option<String> {
-        let [label, x, y] = ["VARIABLE", "X", "Y"].map(|feature| self.node.get(feature));
-        Some(format!("`{}` at ({},{})", label?.as_str()?, x?, y?))
-    }
-
-    /// For a rule: "width = 3, rows = 0".
-    fn bag(&self) -> Option<String> {
-        let counters: Vec<_> = self
-            .node
-            .get("BAG")?
-            .features()
-            .map(|(name, value)| format!("{} = {value}", name.to_lowercase()))
-            .collect();
-        (!counters.is_empty()).then(|| counters.join(", "))
-    }
-
-    fn alternative(&self, alternative: Alternative) -> String {
+    /// The name of one of the node's alternatives: a type, or an integer of its range.
+    pub fn alternative(self, alternative: Alternative) -> String {
         match alternative {
             Alternative::Leaf(leaf) => self
-                .rule_name(leaf)
+                .narrated(|narrator| narrator.alternative(self, leaf))
                 .unwrap_or_else(|| format!("`{}`", self.node.program.model.types.name(leaf))),
             Alternative::Integer(offset) => self
                 .node
@@ -62,52 +48,31 @@ impl<'a> Subject<'a> {
         }
     }
 
-    fn rule_name(&self, leaf: TypeId) -> Option<String> {
-        let model = &self.node.program.model;
-        let graph = &model.constraints[leaf.index()];
-        let name = graph
-            .node(graph.get(crate::grammar::Graph::ROOT, model.names.get("NAME")?)?)
-            .literal
-            .as_deref()?;
-        match name {
-            crate::grammar::Literal::String(name) if self.is("rule") => Some(format!("rule {name}")),
-            _ => None,
-        }
+    /// Whether any narrator would leave this failure out.
+    pub fn is_beside_the_point(self, failure: &Failure) -> bool {
+        self.narrators.iter().any(|narrator| narrator.is_beside_the_point(self, failure))
     }
 
-    /// Whether a failure only says that a rule is for another variable, or a state for another stage.
-    fn is_beside_the_point(&self, failure: &Failure) -> bool {
-        let path = failure.path.as_ref().map(|path| self.node.program.model.names.path(path));
-        if self.node.program.model.is_shape_grammar() {
-            return matches!(path.as_deref(), Some("IS-DEFINED" | "TO-GO"));
-        }
-        (self.is("rule") && path.as_deref() == Some("VARIABLE"))
-            || (self.is("state") && path.as_deref() == Some("LEFT"))
+    /// Why an alternative fails, as in "N is 3, but must be less than 2".
+    pub fn reason(self, failure: &Failure) -> String {
+        self.narrated(|narrator| narrator.reason(self, failure)).unwrap_or_else(|| {
+            let place = match &failure.path {
+                Some(path) if !path.is_empty() => self.node.program.model.names.path(path),
+                _ => "the value".to_owned(),
+            };
+            mismatch(&place, failure)
+        })
     }
 
-    /// "N is 3, but must be less than 2"
-    fn reason(&self, failure: &Failure) -> String {
-        if let Some(reason) = self.shape_reason(failure) {
-            return reason;
-        }
-        let Failure { path, found, wanted, .. } = failure;
-        let names = &self.node.program.model.names;
-        let parts: Vec<_> = path.iter().flatten().map(|&name: &FeatureName| names.text(name)).collect();
-        let place = match (parts.as_slice(), path) {
-            (["NEEDS"], _) if self.is("rule") => return "it would fill a cell that is not blank".to_owned(),
-            (["BAG", counter], _) if self.is("rule") => format!("the counter {}", counter.to_lowercase()),
-            (["END", "BAG", counter], _) if self.is("state") => {
-                let ended = if let Wanted::Value(ended) = wanted { ended.as_str() } else { "another value" };
-                return format!(
-                    "the counter {} ends as `{ended}`, but the query asks for `{found}`",
-                    counter.to_lowercase()
-                );
-            }
-            (_, Some(path)) if !path.is_empty() => names.path(path),
-            _ => "the value".to_owned(),
-        };
-        format!("{place} is `{found}`, but {}", demand(wanted))
+    /// The first answer that a narrator has to a question.
+    fn narrated<T>(self, ask: impl Fn(&dyn Narrator) -> Option<T>) -> Option<T> {
+        self.narrators.iter().find_map(|&narrator| ask(narrator))
     }
+}
+
+/// Says what a failure found at `place`, and what it wanted there.
+pub(crate) fn mismatch(place: &str, Failure { found, wanted, .. }: &Failure) -> String {
+    format!("{place} is `{found}`, but {}", demand(wanted))
 }
 
 /// "must be less than `2`"

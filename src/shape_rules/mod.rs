@@ -5,11 +5,13 @@ mod counters;
 mod derivation;
 mod functions;
 mod measure;
+mod narration;
 mod node;
 mod rule;
 mod signatures;
 mod values;
 
+pub(crate) use self::narration::Narration;
 pub(crate) use self::rule::Rule;
 pub(crate) use self::signatures::SIGNATURES;
 pub(crate) use self::values::{design, figures};

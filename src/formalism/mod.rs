@@ -1,0 +1,5 @@
+//! What formalisms have in common.
+
+mod rewriting;
+
+pub(crate) use rewriting::Rewriting;
