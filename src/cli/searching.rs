@@ -1,6 +1,5 @@
 //! What the searching commands share: loading, the search with its progress, and the time limit.
 
-use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanCount};
@@ -63,7 +62,7 @@ impl<'a> Searching<'a> {
             (Some(OrderName::Size), None) => Order::Size,
             (None | Some(OrderName::Random), Some(seed)) => Order::Random(seed),
             (Some(OrderName::Random), None) => {
-                let seed = RandomState::new().hash_one(()) % 1_000_000_000;
+                let seed = rand::random_range(0..1_000_000_000);
                 terminal::note(&format!("seed {seed}: `--seed {seed}` gives the same again"));
                 Order::Random(seed)
             }

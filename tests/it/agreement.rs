@@ -4,6 +4,7 @@ use urform::{ErrorKind, Grammar, Value};
 
 use crate::naive::generate;
 use crate::naive::resolver::{End, SHOWN_DEPTH, resolve};
+use crate::naive::rng::Rng;
 
 fn show(value: Value<'_>, depth: usize) -> String {
     if !value.type_name().starts_with('t') {
@@ -23,7 +24,7 @@ fn compare() {
     let cases = std::env::var("URFORM_CASES").map_or(2500, |cases| cases.parse().unwrap());
     let (mut several, mut none, mut errors, mut endless) = (0, 0, 0, 0);
     for seed in 0..cases {
-        let random = generate::Grammar::random(&mut fastrand::Rng::with_seed(seed));
+        let random = generate::Grammar::random(&mut Rng::with_seed(seed));
         let text = random.to_string();
         let grammar = match Grammar::parse("random.tdl", &text) {
             Ok(grammar) => grammar,

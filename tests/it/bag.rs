@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use urform::{Format, Grammar, Order};
 
 use crate::naive::bag as naive;
+use crate::naive::rng::Rng;
 use crate::support::{Scratch, ask, gallery, listed, load, parse, parse_bag, project, search};
 
 #[test]
@@ -129,7 +130,7 @@ fn random_grammars_agree_with_the_definitions() {
     let cases = std::env::var("URFORM_CASES").map_or(200, |cases| cases.parse::<u64>().unwrap() / 10);
     let (mut rich, mut order_free) = (0, 0);
     for seed in 0..cases {
-        let rng = &mut fastrand::Rng::with_seed(seed);
+        let rng = &mut Rng::with_seed(seed);
         let random = naive::Grammar::random(rng);
         let (text, forms) = (random.to_string(), random.gallery(STEPS));
         let expected: BTreeMap<_, _> =

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use urform::{Picture, Styling};
 
+use crate::naive::rng::Rng;
 use crate::support::{Scratch, difference, load, parse_bag, png, render, search, svg};
 
 fn picture(rules: &str, styling: &Styling) -> Picture {
@@ -26,7 +27,7 @@ fn squares_merge_into_outlines_with_holes() {
 #[test]
 fn random_cells_are_painted_where_they_are_and_no_edge_is_plotted_twice() {
     for seed in 0..40 {
-        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut rng = Rng::with_seed(seed);
         let mut labels: Vec<_> = (0..36).map(|_| rng.choice(['.', 'r', 'b']).unwrap()).collect();
         (labels[0], labels[35]) = ('r', 'b');
         let cells: String = (0..36)

@@ -1,14 +1,14 @@
-//! Real DELPH-IN grammars, where `URFORM_CORPUS` names a folder that has them.
+//! Real DELPH-IN grammars, which are not ours to ship. With a folder that has them:
+//! `URFORM_CORPUS=FOLDER cargo test --test it corpus:: -- --ignored`.
 
 use std::path::Path;
 
 use urform::Grammar;
 
 #[test]
+#[ignore = "needs the grammars in URFORM_CORPUS"]
 fn real_grammars_load_with_their_known_counts() {
-    let Some(corpus) = std::env::var_os("URFORM_CORPUS") else {
-        return eprintln!("skipped: URFORM_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("URFORM_CORPUS").expect("URFORM_CORPUS must name the corpus's folder");
     // PET's `flop` gives these numbers of bounds.
     for (name, types, bounds, warnings) in
         [("matrix", 1038, 364, 0), ("jacy", 2338, 207, 5), ("erg", 7482, 4730, 0)]

@@ -1,8 +1,8 @@
 //! Files as people save them, configurations, and mangled grammars.
 
-use fastrand::Rng;
 use urform::{Format, Grammar, Picture};
 
+use crate::naive::rng::Rng;
 use crate::support::{Scratch, project};
 
 const TDL: &str = "; les animaux\nbête := *top* & [ NOM \"été\",\n  ÂGE 1..2 ].\n:query q := BÊTE.\n";

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use urform::{ErrorKind, Format, Grammar, Search};
 
+use crate::naive::rng::Rng;
 use crate::naive::{generate, relations};
 use crate::support::{ask, first, parse, printed};
 
@@ -41,9 +42,9 @@ fn outcome(search: Search, limit: usize) -> Outcome {
 }
 
 /// Checks the grammars that load, and returns how many of them were compiled and gave something.
-fn compare(cases: u64, text: impl Fn(&mut fastrand::Rng) -> String) -> u64 {
+fn compare(cases: u64, text: impl Fn(&mut Rng) -> String) -> u64 {
     let is_compiled = |seed| {
-        let text = text(&mut fastrand::Rng::with_seed(seed));
+        let text = text(&mut Rng::with_seed(seed));
         let query = Grammar::parse("random.tdl", &text).ok()?.query().build().ok()?;
         let plain =
             Some(outcome(query.search(), MAX_ANSWERS)).filter(|plain| plain.tried > COMPILED_AFTER)?;
@@ -146,7 +147,7 @@ fn budgets_stop_compiled_code() {
 #[test]
 fn a_large_table_gives_each_key_its_rows_in_order() {
     const KEYS: usize = 60;
-    let mut random = fastrand::Rng::with_seed(1);
+    let mut random = Rng::with_seed(1);
     let key = |at: usize| [format!("{at}"), format!("\"{at}\""), format!("name-{at}")][at % 3].clone();
     let mut text =
         "name := *top*. row := *top* & [ KEY *top*, ID integer ]. ask := *top* & [ ROW row ].".to_owned();

@@ -1,9 +1,9 @@
 //! Seeded properties of the shape algebra and of matching.
 
-use fastrand::Rng;
 use urform::shape::{Element, Lattice, Matcher, Matches, Shape, SvgReader, Transformation, Under};
 
 use crate::naive::matcher;
+use crate::naive::rng::Rng;
 use crate::support::project;
 
 fn cases(usual: u64) -> impl Iterator<Item = (u64, Rng)> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use fastrand::Rng;
+use super::rng::Rng;
 
 pub type Form = BTreeSet<(char, i64, i64)>;
 

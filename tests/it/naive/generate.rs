@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fastrand::Rng;
+use super::rng::Rng;
 
 #[derive(Clone, Debug)]
 pub enum Term {

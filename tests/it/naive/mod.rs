@@ -5,3 +5,4 @@ pub mod generate;
 pub mod matcher;
 pub mod relations;
 pub mod resolver;
+pub mod rng;

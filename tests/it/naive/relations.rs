@@ -1,7 +1,7 @@
 //! Random relational programs, of the kind that is written in Prolog. Each call has less fuel than
 //! its caller, so every search ends.
 
-use fastrand::Rng;
+use super::rng::Rng;
 
 const DATA: &str = r#"
 colour := *top*. warm := colour. pale := colour.
