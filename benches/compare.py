@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,14 +24,18 @@ URFORM = ROOT / "target" / "release" / "urform"
 PACKAGES = {"time": "time", "swipl": "swi-prolog-nox", "gplc": "gprolog", "gcc": "gcc", "cfdg": "contextfree"}
 ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 
+# A program and its arguments.
+Command = Sequence[str | Path]
 # Name, our term, Prolog's argument, and the count that we must print.
-SEARCHES = [
+Search = tuple[str, str, int, int]
+
+SEARCHES: list[Search] = [
     ("urform", "[ PLAN.LEVELS 7 ]", 7, 1),
     ("queens", "[ N 11 ]", 11, 2680),
     ("nrev", "[ RUN 1..50000 ]", 50000, 50000),
     ("zebra", "[ RUN 1..500 ]", 500, 500),
 ]
-FURTHER_SEARCHES = [
+FURTHER_SEARCHES: list[Search] = [
     ("tak", "[ RUN 1..100 ]", 100, 100),
     ("permutations", "[ N 10 ]", 10, 3628800),
     ("attachments", "[ PHRASES 12 ]", 12, 742900),
@@ -45,42 +50,42 @@ class Run(NamedTuple):
     megabytes: float
     output: str
 
-    def __str__(self):
+    def __str__(self) -> str:
         taken = f"{self.seconds * 1000:.0f} ms" if self.seconds < 0.1 else f"{self.seconds:.2f} s"
         return f"{taken}, {self.megabytes:.0f} MB"
 
 
-def run(command):
+def run(command: Command) -> Run:
     """One whole process. GNU time reads its memory, since a child of Python starts out as large as Python."""
     # Replacing an earlier round's files would make the file system flush them.
     if "gallery" in command:
         shutil.rmtree(command[command.index("-o") + 1], ignore_errors=True)
     Path("peer.svg").unlink(missing_ok=True)
     started = time.perf_counter()
-    child = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True)
+    child = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - started
     if child.returncode != 0:
         sys.exit(f"failed: {command}\n{child.stderr}")
     return Run(seconds, int(child.stderr.split()[-1]) * 1024 / 1e6, child.stdout.strip())
 
 
-def measure(*commands):
+def measure(*commands: Command) -> list[Run]:
     """Runs the commands in turns, so that drift hits them alike, and returns each one's median run."""
     runs = [[run(command) for command in commands] for _ in range(ROUNDS)]
-    return [sorted(column)[ROUNDS // 2] for column in zip(*runs)]
+    return [sorted(column)[ROUNDS // 2] for column in zip(*runs, strict=True)]
 
 
-def row(*cells):
+def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def head(*cells):
+def head(*cells: object) -> None:
     print()
     row(*cells)
     print("|---" * len(cells) + "|")
 
 
-def native(name, size):
+def native(name: str, size: int) -> Command:
     """Compiles a program with GNU Prolog."""
     source = (PROGRAMS / f"{name}.pl").read_text()
     Path(f"{name}.pl").write_text(f"{source}\n:- initialization((run({size}), halt)).\n")
@@ -88,11 +93,12 @@ def native(name, size):
     return [f"./{name}"]
 
 
-def searches(programs):
+def searches(programs: Sequence[Search]) -> float:
+    """Prints a table of the programs, and returns the geometric mean of SWI-Prolog's time over ours."""
     head("Program", "Native", "Interpreted", "SWI-Prolog", "SWI / native", "GNU Prolog", "GNU / native")
     ratios = []
     for name, term, size, count in programs:
-        solve = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
+        solve: Command = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
         ours, bounded, swi, *gnu = measure(
             solve,
             [*solve, "--max-steps", "1000000000000"],
@@ -108,17 +114,18 @@ def searches(programs):
     return statistics.geometric_mean(ratios)
 
 
-def gallery(file, folder, *options):
+def gallery(file: Path, folder: str, *options: str) -> Command:
     return [URFORM, "gallery", file, "-o", folder, *options]
 
 
-def levels(count):
+def levels(count: int) -> Command:
     return gallery(GRAMMARS / "urform.tdl", f"levels-{count}", "-n", "1", "--where", f"[ PLAN.LEVELS {count} ]")
 
 
-def pairs():
+def pairs() -> None:
     head("Work", "Result", "Beside", "Its result", "Ratio")
-    context_free = ["cfdg", "-q", "-v", "A", "-s", "2000", "-x", "0.01", PROGRAMS / "squares.cfdg", "-V", "peer.svg"]
+    options = ["-q", "-v", "A", "-s", "2000", "-x", "0.01"]
+    context_free: Command = ["cfdg", *options, PROGRAMS / "squares.cfdg", "-V", "peer.svg"]
     ours, peer = measure(gallery(PROGRAMS / "squares.tdl", "squares"), context_free)
     row("1,048,576 squares to SVG", ours, "Context Free", peer, f"{peer.seconds / ours.seconds:.1f} times as fast")
     eight, seven = measure(levels(8), levels(7))
@@ -132,10 +139,10 @@ def pairs():
         row(f"{count:,} samples of `{name}.bag` as SVG, 2 jobs", two, "1 job", one, ratio)
 
 
-def singles():
+def singles() -> None:
     head("Work", "Result")
     letters = GRAMMARS / "letter-e-free.bag"
-    work = {
+    work: dict[str, Command] = {
         "The smallest Urform picture": levels(1),
         "Counting `letter-e-free.bag` to 30 steps": [URFORM, "solve", letters, "--max-steps", "30", "--count"],
     }
@@ -145,7 +152,7 @@ def singles():
         row(title, *measure(command))
 
 
-def main():
+def main() -> None:
     if missing := [package for command, package in PACKAGES.items() if not shutil.which(command)]:
         sys.exit(f"missing: apt-get install {' '.join(missing)}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)

@@ -1,3 +1,5 @@
+// `npm run lint` starts ESLint at the top of the project, so the patterns here are relative to that.
+
 import js from "@eslint/js";
 import globals from "globals";
 
