@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::syntax::ast::fold_name;
-use crate::syntax::{SourceFile, Sources, Span};
+use crate::source::{SourceFile, Sources, Span};
 
 /// A message about a grammar. It prints with the source lines that it speaks of.
 ///
@@ -205,7 +204,7 @@ impl Problem {
     }
 
     pub fn missing(self, name: &str) -> Self {
-        Self { missing: Some(fold_name(name)), ..self }
+        Self { missing: Some(name.to_owned()), ..self }
     }
 
     pub fn is_placed(&self) -> bool {

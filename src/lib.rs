@@ -35,15 +35,17 @@ mod explain;
 mod formalism;
 mod grammar;
 mod hash;
+mod layout;
 mod library;
 mod number;
 mod pages;
 mod print;
 pub mod shape;
 mod shape_rules;
+mod source;
 mod syntax;
 
-pub use answer::{Answer, ShapeStep, Value};
+pub use answer::{Answer, Value};
 pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, TypeEntry, Work};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
 pub use diagram::Hierarchy;
@@ -51,6 +53,7 @@ pub use draw::{Picture, Styling};
 pub use engine::Order;
 pub use number::Number;
 pub use print::Format;
+pub use shape_rules::ShapeStep;
 
 /// Property tests run the same cases every time.
 #[cfg(test)]

@@ -4,5 +4,5 @@ mod cli;
 mod workbench;
 
 fn main() -> std::process::ExitCode {
-    cli::run()
+    cli::run(workbench::run)
 }

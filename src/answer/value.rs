@@ -1,15 +1,10 @@
 //! One node of an answer.
 
-use std::borrow::Cow;
-use std::fmt;
-
 use crate::engine::{Cell, Heap, Program, Spot, Tag};
 use crate::grammar::{FeatureName, Slot, TypeId};
 use crate::number::{Number, Range};
-use crate::print::{self, Content, Plain, Printed};
-use crate::shape::Shape;
+use crate::syntax::Span;
 use crate::syntax::ast::fold_feature;
-use crate::syntax::{Origin, Span};
 
 /// A node of an answer. It prints on one line, as TDL.
 ///
@@ -61,11 +56,6 @@ impl<'a> Value<'a> {
     /// The text, if the node is a known string.
     pub fn as_str(&self) -> Option<&'a str> {
         self.spot.cell.is(Tag::String).then(|| &*self.program.string(self.spot.cell).0)
-    }
-
-    /// The shape, if the node is one. The text of one is only a string.
-    pub fn as_shape(&self) -> Option<Shape> {
-        crate::shape_rules::design(self.heap, self.spot.cell).map(|design| design.shape().clone())
     }
 
     /// The items, if the node is a list that ends.
@@ -159,77 +149,5 @@ impl<'a> Value<'a> {
         } else {
             self.program.model.types.declared(self.ty()).span
         }
-    }
-}
-
-impl fmt::Display for Value<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print::one_line(*self, f)
-    }
-}
-
-impl fmt::Debug for Value<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl<'a> Printed<'a> for Value<'a> {
-    fn id(self) -> Option<usize> {
-        (!self.spot.cell.is_constant() && !self.program.is_constant(self.spot.addr))
-            .then_some(self.spot.addr as usize)
-    }
-
-    fn id_limit(self) -> usize {
-        self.heap.len() as usize
-    }
-
-    fn type_name(self) -> Cow<'a, str> {
-        if self.spot.cell.is(Tag::Set) {
-            Value::type_name(&self).into()
-        } else {
-            self.program.model.types.name(self.ty())
-        }
-    }
-
-    fn feature(self, at: usize) -> Option<(&'a str, Self)> {
-        self.slots().get(at).map(|&slot| (self.program.model.names.text(slot.name), self.at(slot)))
-    }
-
-    /// The library's types have many optional features, and those that nothing has touched say nothing.
-    fn is_optional(self, at: usize) -> bool {
-        let (slot, types) = (self.slots()[at], &self.program.model.types);
-        self.at(slot).spot.cell == Cell::typed(Tag::Free, slot.declared)
-            && types.is_open(slot.declared)
-            && !types.is_added(self.ty())
-            && types.declared(self.ty()).origin == Origin::Library
-    }
-
-    fn cons(self) -> Option<(Self, Self)> {
-        (self.slots().len() == 2).then(|| self.pair())?
-    }
-
-    fn plain(self) -> Plain<'a> {
-        let set = || {
-            self.members().map(|members| {
-                Content::Set(members.map(|parts| parts.into_iter().map(Self::plain).collect()).collect())
-            })
-        };
-        let known = self
-            .as_number()
-            .map(Content::Number)
-            .or(self.as_str().map(Content::Text))
-            .or(self.range().map(Content::Range));
-        let content = known
-            .or_else(set)
-            .or_else(|| self.as_shape().map(Content::Shape))
-            .unwrap_or_else(|| if self.is_null() { Content::EmptyList } else { Content::Nothing });
-        let tests =
-            self.heap.patterns_on(self.program, self.spot.cell).into_iter().map(Cow::Borrowed).collect();
-        Plain { type_name: Printed::type_name(self), content, tests }
-    }
-
-    fn fixed_tags(self) -> &'a [usize] {
-        &[]
     }
 }

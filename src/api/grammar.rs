@@ -1,13 +1,17 @@
+//! Loads a grammar, and tells what it has.
+
 use std::fmt;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::QueryBuilder;
+use super::formalisms::{self, DIALECT};
 use crate::diagnostic::{Diagnostic, Error, locate_all};
 use crate::grammar::{Expander, Model};
+use crate::source::{Files, Origin, decode};
+use crate::syntax::Loader;
 use crate::syntax::ast::{Statement, fold_feature};
-use crate::syntax::{Files, Loader, Origin, decode};
 
 /// A loaded and checked grammar. Clones share it.
 ///
@@ -24,8 +28,8 @@ pub struct Grammar {
     pub(super) model: Arc<Model>,
     pub(super) name: Arc<str>,
     warnings: Arc<[Diagnostic]>,
-    /// Kept for a bag grammar, which a recogniser is made from.
-    pub(super) statements: Option<Arc<Vec<Statement>>>,
+    /// Kept if the grammar uses a formalism, since a query may then need a model of its own.
+    pub(super) statements: Vec<Arc<[Statement]>>,
 }
 
 /// How much a grammar defines. Built-in and library types are not counted.
@@ -57,7 +61,7 @@ impl Grammar {
 
     /// Reads `text` as if it were the file at `path`, which need not exist.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
-        let mut loader = Loader::new(None, super::functions());
+        let mut loader = Loader::new(None, &DIALECT);
         loader.text(path.as_ref(), text, Origin::User);
         Self::from_loader(path.as_ref(), loader)
     }
@@ -78,57 +82,69 @@ impl Grammar {
         path: impl AsRef<Path>,
         mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Self, Error> {
-        let mut loader = Loader::new(None, super::functions());
+        let mut loader = Loader::new(None, &DIALECT);
         loader.files = Files::Through(&mut read);
         loader.file(path.as_ref(), None);
         Self::from_loader(path.as_ref(), loader)
     }
 
     /// A file's text as loading reads it, and the name of its encoding, unless it is no text.
+    #[doc(hidden)]
     pub fn decode(bytes: &[u8]) -> Option<(String, &'static str)> {
         let decoded = decode(bytes, None);
         (!decoded.damaged).then_some((decoded.text, decoded.encoding.name()))
     }
 
     fn read(path: &Path, encoding: Option<&str>) -> Result<Self, Error> {
-        let mut loader = Loader::new(encoding, super::functions());
+        let mut loader = Loader::new(encoding, &DIALECT);
         loader.file(path, None);
         Self::from_loader(path, loader)
     }
 
+    /// Checks all that a loader has read.
     fn from_loader(path: &Path, mut loader: Loader<'_>) -> Result<Self, Error> {
-        loader.fetch_drawings();
+        loader.finish();
+        // The caller's reader is not there to ask later.
+        if let Files::Through(_) = loader.files {
+            let paths =
+                formalisms::used(&loader.sources).flat_map(|it| it.attachments(&loader.sources)).collect();
+            loader.sources.attach(paths, &mut loader.files);
+        }
         let mut problems = std::mem::take(&mut loader.problems);
-        let model = Model::new(&Vec::from_iter(&loader.statements), &loader.sources, &mut problems);
+        let model = formalisms::model(loader.statements.iter(), &loader.sources, None, &mut problems);
         loader.drop_sequels(&mut problems);
         let Loader { sources, statements, .. } = loader;
-        let Some(mut model) = model else { return Err(Error::input(problems, &sources)) };
-        crate::shape_rules::configure(&mut model);
-        let statements = model.is_bag_grammar().then(|| Arc::new(statements));
+        let Some(model) = model else { return Err(Error::input(problems, &sources)) };
+        let statements = Vec::from_iter(formalisms::used(&sources).next().map(|_| statements.into()));
         let warnings = locate_all(problems, &sources).into();
         Ok(Self { model: Arc::new(model), name: path.display().to_string().into(), warnings, statements })
     }
 
+    /// The statements that the model was made from, if the grammar uses a formalism.
+    pub(super) fn all_statements(&self) -> impl Iterator<Item = &Statement> {
+        self.statements.iter().flat_map(|part| part.iter())
+    }
+
     /// For a grammar read from a `.bag` file: the TDL that it was lowered to.
     pub fn lowered(&self) -> Option<&str> {
-        self.model.sources.generated().filter(|_| crate::bag::is_bag_file(Path::new(&*self.name)))
+        DIALECT.reader(Path::new(&*self.name)).and(self.model.sources.generated())
     }
 
     /// The text of a library that grammars can include, such as `urform:bag`, or of `urform:built-in`.
+    #[doc(hidden)]
     pub fn library(name: &str) -> Option<&'static str> {
-        let mut texts =
-            crate::library::FILES.into_iter().chain([("urform:built-in", crate::library::BUILT_IN)]);
-        texts.find(|(known, _)| *known == name).map(|(_, text)| text)
+        let mut libraries = DIALECT.libraries.iter().chain([&DIALECT.built_in]);
+        libraries.find(|library| library.name == name).map(|library| library.text)
     }
 
     /// Whether this is a bag grammar: a `.bag` file, or TDL that includes `urform:bag`.
     pub fn is_bag_grammar(&self) -> bool {
-        self.statements.is_some()
+        self.model.includes(crate::bag::LIBRARY)
     }
 
-    /// Whether this is a shape grammar: TDL that includes `urform:shape`.
+    /// Whether this is a shape grammar: TDL that includes `urform:shape`. It may be a bag grammar too.
     pub fn is_shape_grammar(&self) -> bool {
-        self.model.is_shape_grammar()
+        self.model.includes(crate::shape_rules::LIBRARY)
     }
 
     /// What looked wrong while loading, but did not stop it.
@@ -168,16 +184,19 @@ impl Grammar {
     }
 
     /// Whether a `:tokens` directive gives the answers a token sequence.
+    #[doc(hidden)]
     pub fn has_tokens(&self) -> bool {
         self.model.directives.tokens.is_some()
     }
 
     /// Whether a `:step` directive says what a step of a derivation is.
+    #[doc(hidden)]
     pub fn has_steps(&self) -> bool {
         self.model.directives.has_steps()
     }
 
     /// Fails if a path such as `HEAD.AGR` names a feature that no type has.
+    #[doc(hidden)]
     pub fn check_path(&self, path: &str) -> Result<(), Error> {
         let Model { features, names, .. } = &*self.model;
         let mut sources = self.model.sources.clone();

@@ -1,3 +1,6 @@
+//! Questions about a grammar that need no search: expansion, unification, subsumption and the hierarchy.
+
+use super::formalisms::DIALECT;
 use super::{Grammar, Structure};
 use crate::diagnostic::{Diagnostic, Error, Label, Problem, any_error, listing};
 use crate::diagram::Hierarchy;
@@ -64,7 +67,7 @@ impl<'a> Inspection<'a> {
                     clash = clash.or(graph.apply(&model.types, Graph::ROOT, &entry.graph).err());
                 }
                 None => parsed.push(
-                    parse_term(title, text, &super::functions(), &mut self.sources)
+                    parse_term(title, text, &DIALECT.functions, &mut self.sources)
                         .map_err(|problems| Error::input(problems, &self.sources))?,
                 ),
             }

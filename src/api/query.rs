@@ -1,10 +1,15 @@
+//! Puts a query together, checks it and compiles it.
+
 use std::fmt;
 use std::sync::Arc;
 
+use super::formalisms::{self, DIALECT};
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing, locate_all};
-use crate::engine::{Extensions, Order, Program};
-use crate::grammar::{Entry, Graph, TypeId, shape_texts};
+use crate::engine::{Order, Program};
+use crate::formalism::Formalism;
+use crate::grammar::{Entry, Graph, Model, TypeId};
+use crate::print::Format;
 use crate::syntax::ast::fold_name;
 use crate::syntax::{Span, parse_term};
 
@@ -51,14 +56,16 @@ impl QueryBuilder {
         let terms: Result<Vec<_>, _> = self
             .terms
             .iter()
-            .map(|term| parse_term("--where", term, &super::functions(), &mut sources))
+            .map(|term| parse_term("--where", term, &DIALECT.functions, &mut sources))
             .collect();
-        let advised =
-            |problems: Vec<Problem>| problems.into_iter().map(|problem| self.advise(problem)).collect();
-        let terms = terms.map_err(|problems| Error::input(advised(problems), &sources))?;
-
+        let leader_of = |graph: &Graph| formalisms::leader(model, graph.node(Graph::ROOT).ty);
         let mut graph =
             entry.map_or_else(|| Graph::new(TypeId::TOP, Span::default()), |entry| entry.graph.clone());
+        let advice = leader_of(&graph).map(|leader| leader.advice(model)).unwrap_or_default();
+        let advise = |problem: Problem| advice.iter().fold(problem, Problem::hint);
+        let advised = |problems: Vec<Problem>| problems.into_iter().map(advise).collect();
+        let terms = terms.map_err(|problems| Error::input(advised(problems), &sources))?;
+
         let mut problems = Vec::new();
         let contradiction = entry.and_then(|entry| entry.contradiction.clone());
         let contradiction = contradiction.or_else(|| {
@@ -67,46 +74,42 @@ impl QueryBuilder {
         if any_error(&problems) {
             return Err(Error::input(advised(problems), &sources));
         }
+        let leader = leader_of(&graph);
         if contradiction.is_some() {
             graph = Graph::new(TypeId::TOP, Span::default());
         }
-        let mut of_shapes = Vec::new();
-        shape_texts::check_terms(model, &graph, &sources, &mut of_shapes);
-        if any_error(&of_shapes) {
-            return Err(Error::input(of_shapes, &sources));
+        let mut problems = Vec::new();
+        for formalism in formalisms::used(&model.sources) {
+            formalism.check_query(model, &graph, &sources, &mut problems);
         }
-        let mut program = Program::new(model.clone(), sources, &graph);
-        program.extensions = Extensions(vec![crate::shape_rules::functions(&program, &graph)]);
+        if any_error(&problems) {
+            return Err(Error::input(problems, &sources));
+        }
+        let mut program = Program::new(self.model_for(leader)?, sources, &graph);
+        program.extensions = formalisms::extensions(&program, &graph);
         Ok(Query {
-            warnings: locate_all(of_shapes, &program.sources),
+            warnings: locate_all(problems, &program.sources),
+            format: leader.map_or(Format::Avm, |leader| leader.profile().format),
             name: entry.map(|entry| entry.name.clone()),
             doc: entry.and_then(|entry| entry.doc.clone()),
             span: entry.map(|entry| entry.span),
-            contradiction: contradiction.map(|problem| self.advise(problem).locate(&program.sources)),
+            contradiction: contradiction.map(|problem| advise(problem).locate(&program.sources)),
             program: Arc::new(program),
             graph: Arc::new(graph),
         })
     }
 
-    /// The author of a `.bag` file may never have seen a term.
-    fn advise(&self, problem: Problem) -> Problem {
-        let model = &self.grammar.model;
-        let Some(bag) = model.library_type("bag") else { return problem };
-        let counters: Vec<_> =
-            model.features.slots(bag).iter().map(|slot| model.names.text(slot.name)).collect();
-        let problem = if model.is_shape_grammar() {
-            problem
-                .hint("ask for a number of steps with `[ STEPS 12 ]`, or a design with `[ SHAPE (shape(\"a.svg\")) ]`")
-                .hint("start from another shape with `[ GIVEN \"a.svg\" ]`")
-        } else {
-            problem.hint("ask for a number of cells with `[ SIZE 12 ]`")
-        };
-        counters.first().into_iter().fold(problem, |problem, first| {
-            problem
-                .hint(format!("ask for a final bag with `[ BAG.{first} 4 ]`; it has {}", listing(&counters)))
-        })
+    /// The grammar's model, with the directives that hold where this formalism leads.
+    fn model_for(&self, leader: Option<&'static dyn Formalism>) -> Result<Arc<Model>, Error> {
+        let (sources, mut problems) = (&self.grammar.model.sources, Vec::new());
+        if leader.is_none() || !formalisms::is_mixed(sources) {
+            return Ok(self.grammar.model.clone());
+        }
+        let model = formalisms::model(self.grammar.all_statements(), sources, leader, &mut problems);
+        model.map(Arc::new).ok_or_else(|| Error::input(problems, sources))
     }
 
+    /// The query or instance to start from. There is none if the terms are the whole query.
     fn entry(&self) -> Result<Option<&Entry>, Problem> {
         let model = &self.grammar.model;
         let Some(name) = &self.name else {
@@ -139,6 +142,7 @@ pub struct Query {
     name: Option<String>,
     doc: Option<String>,
     warnings: Vec<Diagnostic>,
+    format: Format,
     /// Why the query has no answer, if that shows without a search.
     pub(super) contradiction: Option<Diagnostic>,
 }
@@ -163,6 +167,12 @@ impl Query {
     /// after `:search size.`, and otherwise depth first.
     pub fn default_order(&self) -> Order {
         if self.program.model.directives.by_size { Order::Size } else { Order::Depth }
+    }
+
+    /// The format that suits its answers: a grid for a bag derivation, a line for a design, or else a matrix.
+    #[doc(hidden)]
+    pub fn default_format(&self) -> Format {
+        self.format
     }
 
     /// Starts a search. No work is done until an answer is asked for.

@@ -1,8 +1,11 @@
+//! A constraint with its types expanded, ready to print.
+
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::output::write_whole;
 use crate::grammar::{Expander, FeatureName, Graph, Literal, Model, NodeId, Test, TypeId};
 use crate::print::{self, Content, Format, Plain, Printed};
 use crate::syntax::Sources;
@@ -71,7 +74,7 @@ impl Structure {
 
     /// Prints the structure as a matrix, as TDL or as JSON, with a newline at its end.
     pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
-        print::write(Part { of: self, id: self.root }, format, &mut out)?;
+        write_whole(Part { of: self, id: self.root }, format, &mut out)?;
         out.write_all(b"\n")
     }
 }

@@ -1,30 +1,13 @@
-//! Reads the cells and the steps of an answer to a bag grammar.
+//! Reads the steps of an answer to a bag grammar.
 
 use std::io::{self, Write};
 
-use crate::answer::{Answer, Value};
+use crate::answer::{Answer, Cell, Value, cells};
+use crate::formalism::written_bag;
 use crate::print::write_table;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Cell<'a> {
-    pub label: &'a str,
-    pub x: i64,
-    pub y: i64,
-}
-
-impl<'a> Cell<'a> {
-    fn new(parts: &[Value<'a>]) -> Option<Self> {
-        let [label, x, y] = parts else { return None };
-        Some(Self { label: label.as_str()?, x: x.as_number()?.to_i64()?, y: y.as_number()?.to_i64()? })
-    }
-}
-
-/// The members of a set of `< label, x, y >`, sorted in that order.
-pub(crate) fn cells(set: Value<'_>) -> Option<Vec<Cell<'_>>> {
-    set.members()?.map(|parts| Cell::new(&parts)).collect()
-}
-
-pub(crate) struct Step<'a> {
+/// One rule application, with its cells where they lie in the picture.
+pub(super) struct Step<'a> {
     pub rule: &'a str,
     /// Its type, since two rules may have one label.
     kind: &'a str,
@@ -35,7 +18,8 @@ pub(crate) struct Step<'a> {
     after: Value<'a>,
 }
 
-pub(crate) struct Derivation<'a> {
+/// The variables at the start, and the steps so far.
+pub(super) struct Derivation<'a> {
     pub start: Vec<Cell<'a>>,
     pub steps: Vec<Step<'a>>,
 }
@@ -65,10 +49,12 @@ impl<'a> Step<'a> {
         })
     }
 
+    /// The counters after the step, as `(3, 0)`.
     pub fn bag_after(&self) -> String {
         written_bag(self.after)
     }
 
+    /// What the step adds to each counter, as `(1, -1)`.
     fn adjustment(&self) -> String {
         let change =
             |((_, old), (_, new)): ((_, Value<'_>), (_, Value<'_>))| match (old.as_number(), new.as_number())
@@ -76,16 +62,9 @@ impl<'a> Step<'a> {
                 (Some(old), Some(new)) => new.sub(&old).to_string(),
                 _ => new.to_string(),
             };
-        vector(self.before.features().zip(self.after.features()).map(change))
+        let changes: Vec<_> = self.before.features().zip(self.after.features()).map(change).collect();
+        format!("({})", changes.join(", "))
     }
-}
-
-fn vector(entries: impl Iterator<Item = String>) -> String {
-    format!("({})", entries.collect::<Vec<_>>().join(", "))
-}
-
-pub(crate) fn written_bag(bag: Value<'_>) -> String {
-    vector(bag.features().map(|(_, value)| value.to_string()))
 }
 
 impl<'a> Derivation<'a> {

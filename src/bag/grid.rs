@@ -6,21 +6,22 @@ use std::io::{self, Write};
 use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthStr;
 
-use super::Cell;
+use crate::answer::Cell;
 use crate::diagnostic::{Problem, listing};
 use crate::syntax::{Span, is_space};
 
 const MAX_AREA: i128 = 100_000_000;
 
-pub(crate) fn write_cells(cells: &[Cell<'_>], out: &mut dyn Write) -> io::Result<()> {
+/// Prints cells on one line, as `d@0,-1 d@0,0`.
+pub(super) fn write_cells(cells: &[Cell<'_>], out: &mut dyn Write) -> io::Result<()> {
     cells.iter().enumerate().try_for_each(|(at, Cell { label, x, y })| {
         write!(out, "{}{label}@{x},{y}", if at == 0 { "" } else { " " })
     })
 }
 
-/// A dot is a blank. If a cell needs more than one column, all stand between spaces, and labels
+/// Prints cells as rows of text. A dot is a blank. If a cell needs more than one column, all stand between spaces, and labels
 /// that share a cell are joined by `+`.
-pub(crate) fn write_grid(cells: &[Cell<'_>], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_grid(cells: &[Cell<'_>], out: &mut dyn Write) -> io::Result<()> {
     let mut labels: BTreeMap<(i64, i64), String> = BTreeMap::new();
     for cell in cells {
         let label = labels.entry((cell.x, cell.y)).or_default();
@@ -49,7 +50,7 @@ pub(crate) fn write_grid(cells: &[Cell<'_>], out: &mut dyn Write) -> io::Result<
 }
 
 /// Reads a picture that is typed in one of those ways, for a grammar with these terminals.
-pub(crate) fn read_grid(
+pub(super) fn read_grid(
     file: u32,
     text: &str,
     terminals: &BTreeSet<&str>,

@@ -2,12 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::Lowered;
 use super::analysis::Use;
 use super::model::{Grammar, INFINITE, Interval, Placed, Rule, shown};
-use crate::grammar::quoted;
-use crate::syntax::Span;
 use crate::syntax::ast::fold_name;
+use crate::syntax::{Lowered, Span, quoted};
 
 /// Makes TDL names, which ignore case and allow fewer characters, that differ from each other.
 #[derive(Default)]

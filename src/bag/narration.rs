@@ -1,15 +1,13 @@
 //! Tells a bag grammar's search in variables, rules and counters.
 
+use super::RULES;
 use crate::answer::Value;
 use crate::diagnostic::Problem;
 use crate::engine::Failure;
 use crate::explain::{Impasse, Narrator, Subject};
-use crate::formalism::Rewriting;
 use crate::grammar::TypeId;
 
-const RULES: Rewriting = Rewriting;
-
-pub(crate) struct Narration;
+pub(super) struct Narration;
 
 impl Narrator for Narration {
     fn dead_end(&self, impasse: &Impasse<'_>) -> Option<Problem> {

@@ -1,4 +1,5 @@
-//! Arguments, the terminal and files.
+//! The command line: arguments, the terminal and files. The workbench builds on the public modules
+//! here, so that its pictures are those of `urform gallery`.
 
 pub mod args;
 mod bag;
@@ -17,6 +18,7 @@ mod searching;
 pub mod series;
 mod sheet;
 mod solve;
+pub mod tdl;
 pub mod terminal;
 mod workers;
 
@@ -24,9 +26,11 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::args::Command;
+use self::args::{Command, ServeArgs};
+use self::failure::Outcome;
 
-pub fn run() -> ExitCode {
+/// Runs the command that the process was given. `serve` runs the workbench.
+pub fn run(serve: fn(&ServeArgs) -> Outcome) -> ExitCode {
     let outcome = match args::Cli::parse().command {
         Command::Gallery(args) => gallery::run(&args),
         Command::Solve(args) => solve::run(&args),
@@ -39,7 +43,7 @@ pub fn run() -> ExitCode {
         Command::Match(args) => matching::run(&args),
         Command::Next(args) => next::run(&args),
         Command::New(args) => new::run(&args),
-        Command::Serve(args) => crate::workbench::run(&args),
+        Command::Serve(args) => serve(&args),
         Command::Completions(args) => completions::run(&args),
     };
     ExitCode::from(outcome.map_or_else(failure::Failure::report, |()| 0))

@@ -11,8 +11,8 @@ use urform::{Query, ShapeStep};
 use super::args::{GrammarArgs, QuestionArgs, ReportFormat};
 use super::failure::{Failure, NO_ANSWER, Outcome};
 use super::matching::{check_output, draw};
+use super::tdl::quoted;
 use super::terminal::{self, Spinner};
-use crate::workbench::text::quoted;
 
 #[derive(Args)]
 pub struct NextArgs {

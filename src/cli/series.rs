@@ -98,7 +98,9 @@ impl<'a> Series<'a> {
             // Far from the seeds that people choose, so that the galleries of two seeds share no shard.
             *seed = seed.wrapping_add((which - 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         }
-        let compares_looks = matches!(searching.order, Order::Random(_)) && !grammar.is_bag_grammar();
+        // Answers that are only cells look different exactly if `:distinct` tells them apart.
+        let is_only_cells = grammar.is_bag_grammar() && !grammar.is_shape_grammar();
+        let compares_looks = matches!(searching.order, Order::Random(_)) && !is_only_cells;
         Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks })
     }
 

@@ -83,13 +83,7 @@ pub fn run(args: &SolveArgs) -> Outcome {
             "`--trace` shows the choices of any search",
         ));
     }
-    let format = match args.format.unwrap_or(if grammar.is_bag_grammar() {
-        AnswerFormat::Grid
-    } else if grammar.is_shape_grammar() {
-        AnswerFormat::Shape
-    } else {
-        AnswerFormat::Avm
-    }) {
+    let format = args.format.map(|format| match format {
         AnswerFormat::Avm => Format::Avm,
         AnswerFormat::Tdl => Format::Tdl,
         AnswerFormat::Json => Format::Json,
@@ -100,11 +94,12 @@ pub fn run(args: &SolveArgs) -> Outcome {
         AnswerFormat::Steps => Format::Steps,
         AnswerFormat::Shape => Format::Shape,
         AnswerFormat::Obj => Format::Obj,
-    };
-    if format == Format::Obj && (args.search.all || args.search.limit.is_some_and(|limit| limit > 1)) {
+    });
+    if format == Some(Format::Obj) && (args.search.all || args.search.limit.is_some_and(|limit| limit > 1)) {
         return Err(Failure::usage("an OBJ file holds one design", "choose it with `--only N`"));
     }
     let searching = Searching::new(&args.search, &grammar)?;
+    let format = format.unwrap_or(searching.query.default_format());
     terminal::diagnostics(searching.query.warnings());
     let stdout = Stdout { written: 0, is_terminal: io::stdout().is_terminal() };
     let output = Output(Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, stdout))));

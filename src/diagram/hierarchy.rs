@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, Write};
 
-use super::layers::{Layout, lay_out};
 use super::sheet::{Sheet, Type};
 use crate::draw::Font;
 use crate::grammar::{Model, TypeId};
+use crate::layout::{Layout, lay_out};
 use crate::syntax::Origin;
 
 const SPACING: f64 = 9.0;
@@ -94,7 +94,7 @@ impl Hierarchy {
 
     /// Writes the diagram for Graphviz.
     pub fn write_dot(&self, mut out: impl Write) -> io::Result<()> {
-        let quoted = |at: usize| crate::grammar::quoted(&self.nodes[at].name);
+        let quoted = |at: usize| crate::syntax::quoted(&self.nodes[at].name);
         writeln!(
             out,
             "digraph hierarchy {{\n  rankdir=LR;\n  node [shape=box, style=rounded, fontname=\"sans-serif\"];\n  edge [arrowhead=none];"

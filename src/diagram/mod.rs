@@ -1,7 +1,6 @@
 //! Diagrams of grammars: matrices and hierarchies.
 
 mod hierarchy;
-pub(crate) mod layers;
 mod matrix;
 mod sheet;
 

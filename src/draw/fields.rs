@@ -10,9 +10,9 @@ use crate::syntax::{Origin, Span};
 pub(super) const MAX_COORDINATE: f64 = 1e15;
 
 /// Why drawing stopped.
-pub(super) struct Stop(pub ErrorKind, pub Box<Problem>);
+pub(crate) struct Stop(pub ErrorKind, pub Box<Problem>);
 
-pub(super) type Drawn<T> = Result<T, Stop>;
+pub(crate) type Drawn<T> = Result<T, Stop>;
 
 impl From<Problem> for Stop {
     fn from(problem: Problem) -> Self {
@@ -27,7 +27,7 @@ impl From<(ErrorKind, Problem)> for Stop {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Fields<'a> {
+pub(crate) struct Fields<'a> {
     pub node: Value<'a>,
     /// The root or token whose drawing this belongs to.
     pub owner: Value<'a>,
@@ -36,7 +36,7 @@ pub(super) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    pub fn of_owner(owner: Value<'a>, vocabulary: &'a Vocabulary<'a>) -> Self {
+    pub(super) fn of_owner(owner: Value<'a>, vocabulary: &'a Vocabulary<'a>) -> Self {
         Self { node: owner, owner, vocabulary, layout: vocabulary.layout(owner.ty()) }
     }
 
@@ -153,12 +153,13 @@ impl<'a> Fields<'a> {
         self.get(field).map(meaning).transpose()
     }
 
+    /// The error for a value in one of the node's features that is not what is `wanted`.
     #[cold]
-    pub fn wrong(&self, field: Field, value: Value<'a>, wanted: &str) -> Stop {
+    pub fn wrong(&self, feature: impl Into<&'static str>, value: Value<'a>, wanted: &str) -> Stop {
         let shown = if value.slots().is_empty() { value.to_string() } else { value.type_name().to_owned() };
         let shown: String = shown.chars().take(60).collect();
         let message =
-            format!("cannot draw `{shown}` in the {} of a `{}`", field.name(), self.node.type_name());
+            format!("cannot draw `{shown}` in the {} of a `{}`", feature.into(), self.node.type_name());
         self.problem(message, value.as_str().map(|_| value.span()))
             .hint(format!("there should be {wanted}"))
             .into()

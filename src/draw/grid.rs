@@ -9,14 +9,14 @@ use super::looks::{CellShape, Styling, default_paint};
 use super::scene::{Cap, Geometry, Paint, Shape, Stroke, Style};
 use super::style::{Inherited, paint};
 use super::vocabulary::{Field, Kind};
-use crate::bag::Cell;
+use crate::answer::Cell;
 
 /// An outline's width, in cells.
 const PEN: f64 = 0.06;
 
 type Corner = (i64, i64);
 
-pub(super) struct Grid<'a> {
+pub(crate) struct Grid<'a> {
     /// What the grammar says of each label.
     looks: BTreeMap<&'a str, (Option<CellShape>, Option<Option<Paint>>)>,
     styling: &'a Styling,
@@ -25,6 +25,7 @@ pub(super) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
+    /// Reads a `grid` node's looks. Its cells are given to [`Grid::shapes`].
     pub fn read(node: &Fields<'a>, inherited: Inherited, styling: &'a Styling) -> Drawn<Self> {
         let mut looks = BTreeMap::new();
         let items = node.optional_items(Field::Looks)?;

@@ -1,34 +1,42 @@
 //! The second level: from an answer to a scene, and from a scene to SVG or PNG.
-//! Nothing here searches.
+//! Nothing here searches, and what only one formalism can draw is left to its [`Painter`].
 
 mod canvas;
+mod easel;
 mod fields;
-mod figure;
 mod film;
 mod fonts;
-mod form;
 mod grid;
 mod looks;
 mod outline;
+mod painter;
 mod png;
 mod read;
 mod read_ahead;
 mod regions;
 mod scene;
-mod stages;
 mod style;
 mod svg;
 mod vocabulary;
 
 use std::io::{self, Write};
 
+pub(crate) use self::easel::Easel;
+pub(crate) use self::fields::{Drawn, Fields};
+pub(crate) use self::film::{CAPTION, Film, Life, MARKER, MATCHED, MAX_FRAMES, caption};
 pub(crate) use self::fonts::Font;
+pub(crate) use self::grid::Grid;
 pub use self::looks::Styling;
 pub(crate) use self::looks::{check_colour, check_shape};
+pub(crate) use self::painter::{Commission, Painter, Painters};
 use self::scene::Scene;
+pub(crate) use self::scene::{Cap, Geometry, Paint, Shape, Stroke, Style};
+pub(crate) use self::style::{Inherited, paint};
 pub(crate) use self::svg::xml_text;
+pub(crate) use self::vocabulary::{Field, Kind};
+use crate::answer::Answer;
 use crate::budget::Allowance;
-use crate::{Answer, Error};
+use crate::diagnostic::Error;
 
 /// An answer drawn: plain shapes on a canvas. It does not borrow the answer.
 ///
@@ -54,15 +62,10 @@ impl Picture {
     /// The longest side that a PNG can have, in pixels.
     pub const MAX_PIXELS: u32 = 16_384;
 
-    /// Collects the drawings of an answer's root and tokens, within the budgets of its search.
-    pub fn new(answer: &Answer<'_>) -> Result<Self, Error> {
-        Self::styled(answer, &Styling::default())
-    }
-
-    /// Like [`Picture::new`], with choices that override the grammar's.
-    pub fn styled(answer: &Answer<'_>, styling: &Styling) -> Result<Self, Error> {
+    /// Draws an answer, within the budgets of its search.
+    pub(crate) fn draw(answer: &Answer<'_>, styling: &Styling, painters: Painters) -> Result<Self, Error> {
         let located = |fields::Stop(kind, problem)| (*problem).into_error(kind, &answer.root.program.sources);
-        read::picture(answer, styling).map_err(located)
+        read::picture(answer, styling, painters).map_err(located)
     }
 
     /// Records a text in the picture's files, such as how to make it again.

@@ -1,20 +1,17 @@
 //! Collects an answer's drawings into a scene.
 
-use kurbo::{PathEl, Point, Rect};
-
-use super::fields::{Drawn, Fields, MAX_COORDINATE, Stop};
-use super::figure::{self, Pen};
+use super::easel::Easel;
+use super::fields::{Drawn, Fields, Stop};
 use super::film::Film;
 use super::grid::Grid;
 use super::outline::Outlines;
+use super::painter::{Commission, Painter, Painters};
 use super::read_ahead::ReadAhead;
-use super::scene::{Geometry, Scene, Shape};
-use super::stages::Stages;
+use super::scene::Shape;
 use super::style::Inherited;
 use super::vocabulary::{Field, Kind, Vocabulary};
-use super::{Picture, Styling, canvas, form, regions};
-use crate::answer::{Answer, Value};
-use crate::bag::{self, Derivation};
+use super::{Picture, Styling, canvas, regions};
+use crate::answer::{self, Answer, Value};
 use crate::budget::Allowance;
 use crate::diagnostic::Problem;
 use crate::engine::Addr;
@@ -29,10 +26,8 @@ struct Open {
 }
 
 struct Reader<'a> {
-    scene: Scene,
-    /// By shape, if there is a palette to read them.
-    levels: Option<Vec<Option<i64>>>,
-    bounds: Option<Rect>,
+    easel: Easel,
+    painters: Vec<Box<dyn Painter<'a> + 'a>>,
     outlines: Outlines,
     /// Groups nest as deep as answers do, so these two stand in for recursion.
     pending: Vec<Value<'a>>,
@@ -42,22 +37,11 @@ struct Reader<'a> {
     read_ahead: ReadAhead,
     shape_pages: Pages,
     point_pages: Pages,
-    boxed_bytes: usize,
     styling: &'a Styling,
-    /// The shapes drawn, counting each cell of a grid.
-    count: usize,
-    has_figure: bool,
-    /// The last grid drawn, which a derivation is shown on.
-    grid: Option<Grid<'a>>,
-    /// The derivation whose form after so many steps stands in for the grid's own cells.
-    form: Option<(Derivation<'a>, usize)>,
-    /// A shape derivation that is to be shown, until the first figure takes it up.
-    stages: Option<Stages<'a>>,
-    /// That figure's pen, if it is to be animated.
-    animated: Option<(Pen, Stages<'a>)>,
 }
 
-pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> {
+/// Draws the DRAW feature of an answer's root and then that of each token, on the root's CANVAS.
+pub(super) fn picture(answer: &Answer<'_>, styling: &Styling, painters: Painters) -> Drawn<Picture> {
     let model = &answer.root.program.model;
     let nothing_to_draw = |hint| {
         let root = answer.root;
@@ -85,10 +69,10 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
     }
     let palette = canvas.as_ref().map(regions::Palette::read).transpose()?.flatten();
     let defaults = canvas.map_or(Ok(Inherited::DEFAULT), |canvas| Inherited::DEFAULT.inside(&canvas))?;
+    let is_filmed = styling.animated && palette.is_none();
     let mut reader = Reader {
-        scene: Scene::default(),
-        levels: palette.as_ref().map(|_| Vec::new()),
-        bounds: None,
+        easel: Easel::new(palette.is_some()),
+        painters: painters(Commission { answer: *answer, styling, step: styling.step, is_filmed }),
         outlines: Outlines::default(),
         pending: Vec::new(),
         open: Vec::new(),
@@ -97,25 +81,17 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         read_ahead: ReadAhead::default(),
         shape_pages: Pages::default(),
         point_pages: Pages::default(),
-        boxed_bytes: 0,
         styling,
-        count: 0,
-        has_figure: false,
-        grid: None,
-        form: styling.step.and_then(|step| Some((Derivation::of(answer)?, step))),
-        stages: (styling.step.is_some() || styling.animated && palette.is_none())
-            .then(|| Stages::of(answer))
-            .flatten(),
-        animated: None,
     };
+    let is_step_shown = reader.painters.iter().any(|painter| painter.shows_step());
     // The step that a picture of an earlier stage ends before, and how many shapes it then has.
-    let next_step = styling.step.and_then(|step| answer.steps().nth(step)).filter(|_| reader.form.is_none());
+    let next_step = styling.step.and_then(|step| answer.steps().nth(step)).filter(|_| !is_step_shown);
     let mut shown = styling.step.filter(|_| model.directives.tokens.is_none());
     let is_root = |token: &Value<'_>| token.spot == answer.root.spot;
     let mut has_drawings = false;
     for owner in std::iter::once(answer.root).chain(answer.tokens().filter(|token| !is_root(token))) {
         if next_step.is_some_and(|step| step.spot == owner.spot) {
-            shown = shown.or(Some(reader.scene.shapes.len()));
+            shown = shown.or(Some(reader.easel.scene.shapes.len()));
         }
         let owner = Fields::of_owner(owner, &vocabulary);
         has_drawings |= owner.has(Field::Draw);
@@ -128,20 +104,15 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         .into());
     }
 
-    let derivation = (styling.animated && palette.is_none()).then(|| Derivation::of(answer)).flatten();
-    if let (Some(derivation), Some(grid)) = (derivation, reader.grid.take()) {
-        let (film, shapes) = Film::of_derivation(&derivation, &grid, reader.scene.shapes.len());
-        shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
-        reader.scene.film = Some(film);
+    let Reader { mut easel, mut painters, .. } = reader;
+    for painter in painters.iter_mut().filter(|_| is_filmed) {
+        if let Some((film, shapes)) = painter.film(easel.scene.shapes.len())? {
+            easel.add_all(&root, shapes, &defaults)?;
+            easel.scene.film = Some(film);
+        }
     }
 
-    if let Some((pen, stages)) = reader.animated.take() {
-        let (film, shapes) = stages.film(&pen, reader.scene.shapes.len());
-        shapes.into_iter().try_for_each(|shape| reader.add(&root, shape, &defaults))?;
-        reader.scene.film = Some(film);
-    }
-
-    let Reader { mut scene, levels, bounds, count: mut shapes, has_figure, .. } = reader;
+    let Easel { mut scene, levels, bounds, count: mut shapes, is_movable, .. } = easel;
     canvas::frame(&mut scene, canvas.as_ref(), bounds)?;
     if let Some(shown) = shown.filter(|&shown| shown < scene.shapes.len()) {
         scene.shapes.truncate(shown);
@@ -157,8 +128,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
         let levels = &levels[..scene.shapes.len()];
         regions::paint(&mut scene, levels, &palette, bounds, &answer.allowance)?;
     }
-    // A design lies wherever its drawing or its rules left it. Other coordinates are the grammar's own.
-    if has_figure {
+    if is_movable {
         canvas::bring_near(&mut scene);
     }
     if styling.animated && scene.film.is_none() {
@@ -168,6 +138,7 @@ pub(super) fn picture(answer: &Answer<'_>, styling: &Styling) -> Drawn<Picture> 
 }
 
 impl<'a> Reader<'a> {
+    /// Draws what the DRAW feature of the root or a token holds, if anything.
     fn draw(&mut self, owner: &Fields<'a>, defaults: &Inherited) -> Drawn<()> {
         self.pending.extend(owner.get(Field::Draw));
         while let Some(value) = self.pending.pop() {
@@ -178,8 +149,8 @@ impl<'a> Reader<'a> {
             self.read_ahead.reach(value);
             if self.visited.is_multiple_of(1024) {
                 self.check_budgets(owner)?;
-                self.shape_pages.keep_ahead_of(&mut self.scene.shapes);
-                self.point_pages.keep_ahead_of(&mut self.scene.points);
+                self.shape_pages.keep_ahead_of(&mut self.easel.scene.shapes);
+                self.point_pages.keep_ahead_of(&mut self.easel.scene.points);
             }
             let (node, outer) = (owner.of(value), self.open.last().map_or(defaults, |open| &open.inherited));
             match node.kind() {
@@ -189,20 +160,25 @@ impl<'a> Reader<'a> {
                     self.enter(&node, items, inherited)?;
                 }
                 Some(Kind::Grid) => self.cells(&node, outer.inside(&node)?)?,
-                Some(Kind::Figure) => self.figure(&node, outer.inside(&node)?)?,
                 None if value.is_unknown() => {}
                 None if value.is_a(value.program.model.types.known.list) => {
                     self.enter(&node, value, *outer)?
                 }
-                _ => self.shape(owner, &node, outer.inside(&node)?)?,
+                kind => {
+                    let inherited = outer.inside(&node)?;
+                    if kind.is_some() || !self.offer(&node, inherited)? {
+                        self.shape(owner, &node, inherited)?
+                    }
+                }
             }
         }
         self.open.clear();
         Ok(())
     }
 
+    /// Makes a list's items the next drawings. A list that does not end, or a group in itself, is an error.
     fn enter(&mut self, group: &Fields<'a>, items: Value<'a>, inherited: Inherited) -> Drawn<()> {
-        // Brent's method again: a cycle returns to the group at the last power of two.
+        // Brent's method: a cycle returns to the group at the last power of two.
         let remembered = self.open.len().checked_ilog2().map(|power| &self.open[(1 << power) - 1]);
         if remembered.is_some_and(|open| open.addr == group.node.spot.addr)
             && group.node.spot.cell.is_header()
@@ -222,102 +198,49 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Draws a node that stands for one shape. Any other is an error.
     fn shape(&mut self, owner: &Fields<'a>, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
-        let Some(geometry) = self.outlines.read(node, inherited.transform, &mut self.scene.points)? else {
+        let Some(geometry) = self.outlines.read(node, inherited.transform, &mut self.easel.scene.points)?
+        else {
             return Err(owner.wrong(Field::Draw, node.node, "a `drawing`, or a list of drawings"));
         };
         if geometry.is_empty() {
             return Ok(());
         }
-        self.count += 1;
-        self.add(node, Shape { geometry, style: inherited.style(node) }, &inherited)
+        self.easel.count += 1;
+        self.easel.add(node, Shape { geometry, style: inherited.style(node) }, &inherited)
     }
 
+    /// Draws a `grid`, unless a painter does.
     fn cells(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
-        if let Some((derivation, step)) = self.form.take() {
-            let (shapes, bounds) =
-                form::of_cells(&derivation, &Grid::read(node, inherited, self.styling)?, step);
-            self.cover(bounds);
-            self.count += shapes.len();
-            return shapes.into_iter().try_for_each(|shape| self.add(node, shape, &inherited));
+        if self.offer(node, inherited)? {
+            return Ok(());
         }
         let set = node.required(Field::Cells)?;
-        let cells = bag::cells(set).ok_or_else(|| {
+        let cells = answer::cells(set).ok_or_else(|| {
             node.wrong(Field::Cells, set, "a set of `< label, x, y >`, with a string and two integers")
         })?;
         let grid = Grid::read(node, inherited, self.styling)?;
-        self.count += cells.len();
-        grid.shapes(&cells).into_iter().try_for_each(|shape| self.add(node, shape, &inherited))?;
-        self.grid = Some(grid);
+        self.easel.count += cells.len();
+        self.easel.add_all(node, grid.shapes(&cells), &inherited)?;
         self.check_budgets(node)
     }
 
-    fn figure(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<()> {
-        self.has_figure = true;
-        let shapes = match (self.stages.take(), self.styling.step) {
-            (Some(stages), Some(step)) => {
-                let pen = Pen::new(node, &inherited, stages.designs())?;
-                self.cover(pen.extent);
-                self.count += stages.design(step).elements().len();
-                stages.draw(&pen, step)
+    /// Offers a node to each painter in turn, and says whether one has drawn it.
+    fn offer(&mut self, node: &Fields<'a>, inherited: Inherited) -> Drawn<bool> {
+        for painter in &mut self.painters {
+            if painter.draw(node, inherited, &mut self.easel)? {
+                return self.check_budgets(node).map(|()| true);
             }
-            (stages, _) => {
-                let shape = figure::shape_of(node)?;
-                let pen =
-                    Pen::new(node, &inherited, stages.iter().flat_map(Stages::designs).chain([&shape]))?;
-                let shapes = pen.draw(&shape);
-                // A lone marker's dot would fill the picture.
-                self.bounds =
-                    self.bounds.or((shape.size() == 0.0 && !shape.is_empty()).then_some(pen.extent));
-                self.count += shape.elements().len();
-                self.animated = self.animated.take().or(stages.map(|stages| (pen, stages)));
-                shapes
-            }
-        };
-        shapes.into_iter().try_for_each(|shape| self.add(node, shape, &inherited))?;
-        self.check_budgets(node)
-    }
-
-    fn cover(&mut self, bounds: Rect) {
-        self.bounds = Some(self.bounds.map_or(bounds, |all| all.union(bounds)));
-    }
-
-    fn add(
-        &mut self,
-        node: &Fields<'a>,
-        Shape { geometry, style }: Shape,
-        inherited: &Inherited,
-    ) -> Drawn<()> {
-        let bounds = self.scene.bounds(&geometry);
-        let reach = style.stroke.map_or(0.0, |stroke| stroke.width / 2.0);
-        let bounds = bounds.inflate(reach, reach);
-        let is_near =
-            [bounds.x0, bounds.y0, bounds.x1, bounds.y1].iter().all(|edge| edge.abs() <= MAX_COORDINATE);
-        if !is_near || !inherited.transform.is_finite() {
-            let message = format!("a `{}` lies beyond the limit of 10^15", node.node.type_name());
-            return Err(node.problem(message, None).hint("nested SCALEs multiply").into());
         }
-        self.cover(bounds);
-        self.boxed_bytes += match &geometry {
-            Geometry::Path(path) => size_of::<PathEl>() * (path.elements().len() + 1),
-            Geometry::Text(text) => size_of_val(&**text) + text.content.len(),
-            _ => 0,
-        };
-        if let Some(levels) = &mut self.levels {
-            levels.push(inherited.level);
-        }
-        self.scene.shapes.push(Shape { geometry, style });
-        Ok(())
+        Ok(false)
     }
 
-    /// Shared groups can make a picture vastly larger than its answer.
+    /// Fails if time or memory is used up. Shared groups can make a picture vastly larger than its answer.
     fn check_budgets(&self, owner: &Fields<'a>) -> Drawn<()> {
-        let scene = size_of_val(&self.scene.shapes[..])
-            + size_of::<Point>() * self.scene.points.len()
-            + self.boxed_bytes;
         let stacks = size_of_val(&self.pending[..]) + size_of_val(&self.open[..]);
-        self.allowance.check((scene + stacks) as u64, "drawing").map_err(|(kind, problem)| {
-            let hint = format!("the picture had {} shapes by then", self.scene.shapes.len());
+        self.allowance.check((self.easel.bytes() + stacks) as u64, "drawing").map_err(|(kind, problem)| {
+            let hint = format!("the picture had {} shapes by then", self.easel.scene.shapes.len());
             Stop(kind, Box::new(owner.place(problem, None).hint(hint)))
         })
     }

@@ -8,7 +8,7 @@ use super::film::Film;
 use super::fonts::Font;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Paint {
+pub(crate) struct Paint {
     pub rgb: [u8; 3],
     pub alpha: f32,
 }
@@ -18,21 +18,21 @@ impl Paint {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Cap {
+pub(crate) enum Cap {
     Round,
     Butt,
     Square,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stroke {
+pub(crate) struct Stroke {
     pub paint: Paint,
     pub width: f64,
     pub cap: Cap,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Style {
+pub(crate) struct Style {
     pub fill: Option<Paint>,
     pub stroke: Option<Stroke>,
     /// Edges are not smoothed.
@@ -46,14 +46,14 @@ impl Style {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Anchor {
+pub(crate) enum Anchor {
     Start,
     Middle,
     End,
 }
 
 #[derive(Debug)]
-pub(super) struct Text {
+pub(crate) struct Text {
     pub content: String,
     pub size: f64,
     pub anchor: Anchor,
@@ -63,7 +63,7 @@ pub(super) struct Text {
 }
 
 #[derive(Debug)]
-pub(super) enum Geometry {
+pub(crate) enum Geometry {
     /// A run of [`Scene::points`].
     Polygon(Range<usize>),
     Polyline(Range<usize>),
@@ -84,7 +84,7 @@ impl Geometry {
 }
 
 #[derive(Debug)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub geometry: Geometry,
     pub style: Style,
 }

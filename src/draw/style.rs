@@ -9,7 +9,7 @@ use crate::answer::Value;
 
 /// The outer `None` of a paint is "not said", and the inner one is `"none"`.
 #[derive(Clone, Copy)]
-pub(super) struct Inherited {
+pub(crate) struct Inherited {
     pub transform: Affine,
     pub fill: Option<Option<Paint>>,
     stroke: Option<Option<Paint>>,
@@ -48,10 +48,16 @@ impl Inherited {
 
     /// An area is filled black unless it has a stroke. A line is stroked black, and is only
     /// filled if it says so itself. Text is filled, and only stroked if it says so itself.
+    #[inline]
     pub fn style(&self, node: &Fields<'_>) -> Style {
+        self.style_as(node.kind(), node)
+    }
+
+    /// The style that a node would have if it were of this kind.
+    pub fn style_as(&self, kind: Option<Kind>, node: &Fields<'_>) -> Style {
         let own = |field, paint: Option<Option<Paint>>| paint.flatten().filter(|_| node.get(field).is_some());
-        let (fill, stroke) = match node.kind() {
-            Some(Kind::Line | Kind::Polyline | Kind::Figure) => {
+        let (fill, stroke) = match kind {
+            Some(Kind::Line | Kind::Polyline) => {
                 (own(Field::Fill, self.fill), self.stroke.unwrap_or(Some(Paint::BLACK)))
             }
             Some(Kind::Text) => (self.fill.unwrap_or(Some(Paint::BLACK)), own(Field::Stroke, self.stroke)),
@@ -62,8 +68,7 @@ impl Inherited {
         };
         let faded = |paint| self.faded(paint);
         // Text keeps its transform, which scales its stroke.
-        let scale =
-            || if node.kind() == Some(Kind::Text) { 1.0 } else { self.transform.determinant().abs().sqrt() };
+        let scale = || if kind == Some(Kind::Text) { 1.0 } else { self.transform.determinant().abs().sqrt() };
         let stroke = stroke.map(|paint| Stroke {
             paint: faded(paint),
             width: self.stroke_width.unwrap_or(1.0) * scale(),
@@ -107,7 +112,11 @@ fn sin_cos(degrees: f64) -> (f64, f64) {
 }
 
 /// Reads `value`, which `holder` has in `field`, as a paint.
-pub(super) fn paint<'a>(holder: &Fields<'a>, field: Field, value: Value<'a>) -> Drawn<Option<Paint>> {
+pub(crate) fn paint<'a>(
+    holder: &Fields<'a>,
+    field: impl Into<&'static str>,
+    value: Value<'a>,
+) -> Drawn<Option<Paint>> {
     let wrong = || {
         holder.wrong(
             field,

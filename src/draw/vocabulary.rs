@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use crate::grammar::{Model, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Nothing,
     Group,
     Polygon,
@@ -23,7 +23,6 @@ pub(super) enum Kind {
     ByCount,
     ByRule,
     Region,
-    Figure,
 }
 
 const KINDS: [(&str, Kind); 17] = [
@@ -50,7 +49,7 @@ const KINDS: [(&str, Kind); 17] = [
 macro_rules! fields {
     ($($variant:ident $name:literal),* $(,)?) => {
         #[derive(Clone, Copy, Debug)]
-        pub(super) enum Field { $($variant),* }
+        pub(crate) enum Field { $($variant),* }
 
         const FIELDS: &[&str] = &[$($name),*];
     };
@@ -64,7 +63,7 @@ fields! {
     Width "WIDTH", Height "HEIGHT", Radius "RADIUS", Text "TEXT", Size "SIZE", Anchor "ANCHOR", Font "FONT",
     Left "LEFT", Top "TOP", Margin "MARGIN", Background "BACKGROUND", Palette "PALETTE",
     Colours "COLOURS", Regions "REGIONS", Inside "INSIDE", Outside "OUTSIDE", Paint "PAINT",
-    Cells "CELLS", Looks "LOOKS", Label "LABEL", Shape "SHAPE", Marks "MARKS", Colour "COLOUR",
+    Cells "CELLS", Looks "LOOKS", Label "LABEL", Shape "SHAPE", Colour "COLOUR",
     Red "RED", Green "GREEN", Blue "BLUE", Hue "HUE", Saturation "SATURATION", Lightness "LIGHTNESS",
 }
 
@@ -74,7 +73,14 @@ impl Field {
     }
 }
 
-/// What a type is to level 2, and where it keeps each field.
+/// For messages, where a formalism's own feature may stand in its place.
+impl From<Field> for &'static str {
+    fn from(field: Field) -> Self {
+        field.name()
+    }
+}
+
+/// Which kind of drawing a type is, and where it keeps each field.
 pub(super) struct Layout {
     pub kind: Option<Kind>,
     pub offsets: [Option<NonZeroU32>; FIELDS.len()],
@@ -91,9 +97,7 @@ impl<'a> Vocabulary<'a> {
     /// Nothing, if the grammar does not include the library.
     pub fn new(model: &'a Model) -> Option<Self> {
         let find = |(name, kind)| Some((model.library_type(name)?, kind));
-        let mut kinds: Vec<_> = KINDS.into_iter().map(find).collect::<Option<_>>()?;
-        // Only `urform:shape` has this one.
-        kinds.extend(find(("figure", Kind::Figure)));
+        let kinds = KINDS.into_iter().map(find).collect::<Option<_>>()?;
         Some(Self { model, kinds, layouts: model.types.all().map(|_| std::cell::OnceCell::new()).collect() })
     }
 

@@ -8,9 +8,9 @@ use super::heap::{Heap, Spot, Watch};
 use super::program::{GoalKind, Instr, Kind, Place, Program, Reg, TypeCode};
 use super::unify::Machine;
 use super::walk::Walker;
-use crate::grammar::{FeatureName, TypeId, quoted};
-use crate::syntax::Span;
+use crate::grammar::{FeatureName, TypeId};
 use crate::syntax::ast::Comparison;
+use crate::syntax::{Span, quoted};
 
 /// How many pairs of nodes are compared in looking for a clash.
 const MAX_PAIRS: usize = 10_000;

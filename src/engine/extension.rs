@@ -5,7 +5,7 @@
 //! the heap, unifies them by fingerprint, and drops them on backtracking.
 
 use std::any::Any;
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
@@ -40,8 +40,9 @@ pub(crate) enum NoValue {
     Refused(ErrorKind, Problem),
 }
 
-/// A formalism's own kind of value. In the type hierarchy it is a `set`.
-pub(crate) trait Opaque: Any + Debug + Send + Sync + RefUnwindSafe {
+/// A formalism's own kind of value. In the type hierarchy it is a `set`. It displays as the text from
+/// which the function named [`Opaque::type_name`] makes it again.
+pub(crate) trait Opaque: Any + Debug + Display + Send + Sync + RefUnwindSafe {
     /// What such a value is called, in answers and in messages.
     fn type_name(&self) -> &'static str;
 

@@ -2,19 +2,21 @@
 //! counters in the feature BAG.
 
 use crate::answer::Value;
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Problem, listing};
 use crate::engine::{Failure, Wanted};
 use crate::explain::{Impasse, Subject, Telling, mismatch};
-use crate::grammar::{Graph, Literal, TypeId};
+use crate::grammar::{Graph, Literal, Model, TypeId};
 
-/// Reads the rules and states of a library.
+/// Speaks of the rules and states of one library.
 #[derive(Clone, Copy)]
-pub(crate) struct Rewriting;
+pub(crate) struct Rewriting {
+    pub library: &'static str,
+}
 
 impl Rewriting {
     /// Whether a node has the library's type of this name, or a subtype of it.
     pub fn is(self, node: Value<'_>, name: &str) -> bool {
-        node.program.model.library_type(name).is_some_and(|ty| node.is_a(ty))
+        node.program.model.type_from(self.library, name).is_some_and(|ty| node.is_a(ty))
     }
 
     /// "rule 2", for a leaf of a rule whose definition states its NAME.
@@ -54,6 +56,17 @@ impl Rewriting {
         counters(rule).map(|counters| format!("the bag is {counters}"))
     }
 
+    /// A hint on asking for a final bag, if the grammar has counters.
+    pub fn bag_advice(self, model: &Model) -> Option<String> {
+        let slots = model.features.slots(model.type_from(self.library, "bag")?);
+        let counters: Vec<_> = slots.iter().map(|slot| model.names.text(slot.name)).collect();
+        Some(format!(
+            "ask for a final bag with `[ BAG.{} 4 ]`; it has {}",
+            counters.first()?,
+            listing(&counters)
+        ))
+    }
+
     /// The note for a rule that has no leaf, in this `situation`, or for a state that cannot be final.
     /// Every such rule is told, since each stands for another place where the derivation could go on.
     pub fn dead_end(self, impasse: &Impasse<'_>, situation: Option<String>) -> Option<Problem> {
@@ -83,4 +96,19 @@ fn counters(rule: Value<'_>) -> Option<String> {
     let counter = |(name, value): (&str, Value<'_>)| format!("{} = {value}", name.to_lowercase());
     let counters: Vec<_> = rule.get("BAG")?.features().map(counter).collect();
     (!counters.is_empty()).then(|| counters.join(", "))
+}
+
+/// A bag's counters as a vector, such as "(3, 0)".
+pub(crate) fn written_bag(bag: Value<'_>) -> String {
+    let counters: Vec<_> = bag.features().map(|(_, value)| value.to_string()).collect();
+    format!("({})", counters.join(", "))
+}
+
+/// The line under a frame of a film, such as "step 3: rule 2, bag (3, 0)". An empty bag is left out.
+pub(crate) fn step_caption(number: usize, rule: &str, bag: &str) -> String {
+    if bag == "()" {
+        format!("step {number}: rule {rule}")
+    } else {
+        format!("step {number}: rule {rule}, bag {bag}")
+    }
 }

@@ -5,11 +5,7 @@ use super::graph::{Clash, Fact, Graph, Literal};
 use super::types::Types;
 use crate::diagnostic::Problem;
 use crate::number::Number;
-
-/// A string as TDL writes it.
-pub(crate) fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
+use crate::syntax::quoted;
 
 impl Fact {
     pub fn describe(&self, types: &Types) -> String {

@@ -75,7 +75,7 @@ impl Reader<'_> {
                     directives.distinct =
                         Some(path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect())
                 }
-                Statement::SearchBySize(by_size) => directives.by_size = *by_size,
+                Statement::Search { by_size, .. } => directives.by_size = *by_size,
                 Statement::Tokens { path, feature } => {
                     let span = path.first().unwrap_or(feature).span.to(feature.span);
                     let path = path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect();

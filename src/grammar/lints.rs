@@ -10,11 +10,9 @@ use crate::syntax::Origin;
 const MAX_COPIES: usize = 4;
 
 pub(super) fn lint(model: &Model, problems: &mut Vec<Problem>) {
-    let entries = model.queries.iter().chain(&model.instances).map(|entry| &entry.graph);
-    let graphs: Vec<&Graph> = model.constraints.iter().chain(entries).collect();
+    let graphs: Vec<&Graph> = model.graphs().collect();
     misspelt_features(model, &graphs, problems);
     closed_shapes(model, &graphs, problems);
-    super::shape_texts::check(model, &graphs, problems);
 }
 
 /// At the top level of a definition, a misspelt feature is no error: it is a new feature.

@@ -17,12 +17,11 @@ mod infer;
 mod lints;
 mod lists;
 mod model;
-pub(crate) mod shape_texts;
 mod sorts;
 mod subsume;
 mod types;
 
-pub(crate) use clash::quoted;
+pub(crate) use directives::Directives;
 pub(crate) use expand::{Expander, Stop};
 pub(crate) use features::{FeatureName, Slot};
 pub(crate) use graph::{Condition, Graph, Literal, NodeId, Test};

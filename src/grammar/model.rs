@@ -11,7 +11,7 @@ use super::lints::lint;
 use super::types::{Meaning, Types};
 use crate::diagnostic::{Problem, any_error};
 use crate::syntax::ast::{Definition, Statement, Term};
-use crate::syntax::{Origin, Sources, Span};
+use crate::syntax::{Library, Origin, Sources, Span, qualified};
 
 /// A query or an instance.
 pub(crate) struct Entry {
@@ -34,13 +34,23 @@ pub(crate) struct Model {
     pub queries: Vec<Entry>,
     pub instances: Vec<Entry>,
     pub(super) aliases: Vec<Option<Graph>>,
+    /// How many of those the user defined.
+    own_aliases: usize,
     /// Letter sets and affixes as written. Nothing interprets them.
     pub morphology: Vec<String>,
 }
 
 impl Model {
-    /// Returns nothing exactly if it adds an error to `problems`.
-    pub fn new(statements: &[&Statement], sources: &Sources, problems: &mut Vec<Problem>) -> Option<Self> {
+    /// Checks statements. `libraries` are those that could have been included, for hints. `check` adds
+    /// the caller's own problems, and sees the model even if that has errors.
+    /// Returns nothing exactly if `problems` then holds an error.
+    pub fn new(
+        statements: &[&Statement],
+        sources: &Sources,
+        libraries: &[Library],
+        problems: &mut Vec<Problem>,
+        check: impl FnOnce(&Self, &mut Vec<Problem>),
+    ) -> Option<Self> {
         let mut gathered = |select: fn(&Statement) -> Option<&Definition>| {
             gather(&statements.iter().copied().filter_map(select).collect::<Vec<_>>(), sources, problems)
         };
@@ -49,7 +59,7 @@ impl Model {
             gathered(|statement| if let Statement::Instance(it) = statement { Some(it) } else { None });
         let queries =
             gathered(|statement| if let Statement::Query(it) = statement { Some(it) } else { None });
-        let (types, bodies) = Types::new(defined, statements, problems)?;
+        let (types, bodies) = Types::new(defined, statements, libraries, problems)?;
 
         for statement in statements {
             if let Statement::StandIn { name, .. } = statement
@@ -96,6 +106,7 @@ impl Model {
             queries: no_entries(),
             instances: no_entries(),
             aliases,
+            own_aliases: bodies.aliases.iter().filter(|alias| alias.origin == Origin::User).count(),
             morphology,
         };
         model.infer_constraints(clashes, problems);
@@ -109,6 +120,7 @@ impl Model {
             model.queries.push(query);
         }
         lint(&model, problems);
+        check(&model, problems);
         (!any_error(problems)).then_some(model)
     }
 
@@ -273,13 +285,21 @@ impl Model {
         problem
     }
 
-    /// Whether the grammar includes the bag library.
-    pub fn is_bag_grammar(&self) -> bool {
-        self.types.lookup("derivation", Origin::Library).is_some() && !self.is_shape_grammar()
+    /// The graphs of all types, queries and instances.
+    pub fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        self.constraints.iter().chain(self.queries.iter().chain(&self.instances).map(|entry| &entry.graph))
     }
 
-    pub fn is_shape_grammar(&self) -> bool {
-        self.types.lookup("substitution", Origin::Library).is_some()
+    /// Whether the grammar includes a library, directly or not.
+    pub fn includes(&self, library: &str) -> bool {
+        self.sources.library(library).is_some()
+    }
+
+    /// The type that a library defines under this name, if the library is included. It is found
+    /// even if it had to be renamed, because another library has the name too.
+    pub fn type_from(&self, library: &str, name: &str) -> Option<TypeId> {
+        self.sources.library(library)?;
+        self.library_type(name).or_else(|| self.library_type(&qualified(library, name)))
     }
 
     /// What a name means to the included libraries.
@@ -305,8 +325,7 @@ impl Model {
     pub fn own_types(&self) -> usize {
         let declared =
             self.types.downwards().iter().filter(|&&ty| self.types.declared(ty).origin == Origin::User);
-        // One alias, `shape`, is the library's.
-        declared.count() + self.aliases.len() - usize::from(self.is_shape_grammar())
+        declared.count() + self.own_aliases
     }
 }
 

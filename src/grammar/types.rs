@@ -11,10 +11,12 @@ use super::lists::stand_ins;
 use crate::diagnostic::Problem;
 use crate::number::Number;
 use crate::syntax::ast::{ListEnd, Statement, TermKind};
-use crate::syntax::{Origin, Span};
+use crate::syntax::{Library, Origin, Span, qualified};
 
 /// The sets of descendants grow with the square of this.
 const MAX_TYPES: usize = 100_000;
+/// The built-in types that can have no subtypes, only aliases.
+const VALUES: [&str; 3] = ["number", "integer", "set"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Meaning {
@@ -48,6 +50,8 @@ pub(crate) struct Known {
 struct Scopes {
     user: HashMap<String, Meaning>,
     library: HashMap<String, Meaning>,
+    /// All that a grammar can include, for hints.
+    libraries: Vec<Library>,
 }
 
 impl Scopes {
@@ -57,10 +61,15 @@ impl Scopes {
 
     fn undefined(&self, name: &str, span: Span, others: &[&str]) -> Problem {
         let problem = Problem::error(format!("undefined type `{name}`")).missing(name).at(span);
-        let includes: Vec<_> = crate::library::that_define(name)
-            .iter()
-            .map(|library| format!("`:include \"{library}\".`"))
-            .collect();
+        let owners = || self.libraries.iter().filter(|library| library.types().any(|own| own == name));
+        let renamed = owners().map(|library| qualified(library.name, name));
+        let renamed: Vec<_> =
+            renamed.filter(|name| self.library.contains_key(name)).map(|name| format!("`{name}`")).collect();
+        if !renamed.is_empty() {
+            return problem
+                .hint(format!("several included libraries have it: write {}", renamed.join(" or ")));
+        }
+        let includes: Vec<_> = owners().map(|library| format!("`:include \"{}\".`", library.name)).collect();
         if !includes.is_empty() {
             return problem.hint(format!("the standard library has it: add {}", includes.join(" or ")));
         }
@@ -106,6 +115,7 @@ impl Types {
     pub(super) fn new<'a>(
         mut defined: Vec<Defined<'a>>,
         statements: &[&Statement],
+        libraries: &[Library],
         problems: &mut Vec<Problem>,
     ) -> Option<(Self, Bodies<'a>)> {
         defined.retain(|defined| {
@@ -120,7 +130,8 @@ impl Types {
                 .push(problem.at(extra.name().span).hint("strings can stand for words without being types"));
             return None;
         }
-        let (scopes, bodies) = assign_meanings(defined, statements);
+        let (mut scopes, bodies) = assign_meanings(defined, statements);
+        scopes.libraries = libraries.to_vec();
         let top = Declared { name: "*top*".into(), span: Span::default(), origin: Origin::BuiltIn };
         let declare = |defined: &Defined<'_>| Declared {
             name: defined.name().text.clone(),
@@ -265,16 +276,17 @@ fn find_aliases(defined: &[Defined<'_>]) -> Vec<bool> {
         }
     }
     let mut heirs = vec![Vec::new(); defined.len()];
-    let is_library_shape =
-        |entry: &Defined<'_>| entry.origin == Origin::Library && entry.name().text == "shape";
-    let mut found = Vec::from_iter(defined.iter().position(is_library_shape));
+    // A library sees the built-in types, whatever the user has defined under their names.
+    let is_library_alias = |&at: &usize| {
+        defined[at].origin == Origin::Library && defined[at].supertypes().any(|name| VALUES.contains(&name))
+    };
+    let mut found: Vec<_> = (0..defined.len()).filter(is_library_alias).collect();
     for (at, entry) in defined.iter().enumerate().filter(|(_, entry)| entry.origin == Origin::User) {
         for term in entry.terms() {
             match &term.kind {
                 TermKind::Name(name) => match visible.get(name.as_str()) {
                     Some(&parent)
-                        if defined[parent].origin == Origin::BuiltIn
-                            && ["number", "integer", "set"].contains(&name.as_str()) =>
+                        if defined[parent].origin == Origin::BuiltIn && VALUES.contains(&name.as_str()) =>
                     {
                         found.push(at)
                     }

@@ -58,7 +58,7 @@ enum Task<N> {
     CloseList,
 }
 
-pub(super) struct Walk<N> {
+pub(crate) struct Walk<N> {
     tasks: Vec<Task<N>>,
     shared: FixedBitSet,
     /// By id: the tag, and whether the node has been mentioned.

@@ -38,9 +38,7 @@ fn plain(out: &mut dyn Write, tag: Option<usize>, value: &Plain<'_>) -> io::Resu
         Content::Number(number) => write!(out, ",\"value\":\"{number}\"")?,
         Content::Range(range) => write!(out, ",\"range\":\"{range}\"")?,
         Content::Text(text) => out.write_all(b",\"value\":").and_then(|()| string(out, text))?,
-        Content::Shape(shape) => {
-            out.write_all(b",\"value\":").and_then(|()| string(out, &shape.to_string()))?
-        }
+        Content::Opaque(text) => out.write_all(b",\"value\":").and_then(|()| string(out, text))?,
         Content::Set(members) => {
             out.write_all(b",\"members\":[")?;
             for (at, tuple) in members.iter().enumerate() {

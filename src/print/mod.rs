@@ -1,5 +1,6 @@
 //! Prints feature structures: answers, and the constraints of types.
 
+mod answer;
 mod avm;
 mod events;
 mod json;
@@ -11,8 +12,8 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use self::events::Walk;
-pub(crate) use self::events::{Event, Events};
+pub(crate) use self::answer::write_tokens;
+pub(crate) use self::events::{Event, Events, Walk};
 use crate::number::{Number, Range};
 
 /// The ways to print an answer or a structure.
@@ -78,25 +79,27 @@ pub(crate) enum Content<'a> {
     Range(Range),
     Text(&'a str),
     Set(Vec<Vec<Plain<'a>>>),
-    Shape(crate::shape::Shape),
+    /// A formalism's own kind of value, as the text that the function named after its type reads.
+    Opaque(String),
 }
 
+/// The error for a format that does not suit what is printed: "there is `what` to print".
 pub(crate) fn lacks(what: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, format!("there is {what} to print"))
 }
 
-/// Prints a graph in one of the formats that show all of it, without a final newline.
-pub(crate) fn write<'a>(root: impl Printed<'a>, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    let events = &mut Walk::new(root);
+/// Prints a whole graph as text, without a final newline. Any other format is an error.
+pub(crate) fn write<'a>(
+    events: &mut Walk<impl Printed<'a>>,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     match format {
         Format::Avm => avm::write(events, out),
         Format::Tdl => tdl::write(events, false, out),
         Format::Json => json::write(events, out),
         Format::Latex => latex::write(events, out),
-        Format::Svg => crate::diagram::write_matrix(events, out),
-        Format::Tokens | Format::Cells | Format::Grid | Format::Steps | Format::Shape | Format::Obj => {
-            Err(lacks("no answer"))
-        }
+        _ => Err(lacks("no answer")),
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{Content, Event, Events, Plain};
-use crate::grammar::quoted;
+use crate::syntax::quoted;
 
 /// Deeper nodes are not indented further, or a long chain would print in quadratic size.
 const MAX_INDENT: usize = 24;
@@ -31,7 +31,7 @@ impl Plain<'_> {
             Content::Range(range) => range.to_string().into(),
             Content::Text(text) if one_line => quoted(text).replace('\n', "\\n").into(),
             Content::Text(text) => quoted(text).into(),
-            Content::Shape(shape) => format!("(shape(\"{shape}\"))").into(),
+            Content::Opaque(text) => format!("({}(\"{text}\"))", self.type_name).into(),
             Content::Set(members) => {
                 let tuple = |parts: &Vec<Plain<'_>>| {
                     format!(

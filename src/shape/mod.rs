@@ -52,7 +52,7 @@ pub use self::svg::SvgReader;
 pub use self::transformation::Transformation;
 pub(crate) use self::view::View;
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::syntax::Sources;
+use crate::source::Sources;
 
 /// The problem has no place yet, so that a grammar can give it one.
 pub(crate) type Fallible<T> = Result<T, (ErrorKind, Problem)>;

@@ -12,7 +12,7 @@ use super::svg::{ReadFile, from_disk};
 use super::tolerance::EXACT;
 use super::{Element, Shape, SvgReader, unplaced};
 use crate::diagnostic::{ErrorKind, Problem, listing};
-use crate::syntax::{Sources, Span};
+use crate::source::{Sources, Span};
 use crate::{Diagnostic, Error};
 
 /// Each statement's name and how it is written.

@@ -11,7 +11,7 @@ use super::writing::Digits;
 use super::{Lattice, Matches, Shape, Transformation, unplaced};
 use crate::Error;
 use crate::diagnostic::{ErrorKind, Problem};
-use crate::diagram::layers::lay_out;
+use crate::layout::lay_out;
 
 const INK: &str = "#23211d";
 const ACCENT: &str = "#c8442e";
@@ -120,6 +120,7 @@ impl Matches {
 impl Shape {
     /// An SVG document with a thumbnail of each of some designs that came of this one. What is new is
     /// red, and what is gone is faint. More than 2,000 are an error.
+    #[doc(hidden)]
     pub fn changes_to_svg(&self, designs: impl ExactSizeIterator<Item = Self>) -> Result<String, Error> {
         within(MAX_THUMBNAILS, designs.len(), || format!("there are {} designs", designs.len()))?;
         let designs: Vec<_> = designs.collect();

@@ -3,10 +3,10 @@
 use super::counters::{carry_counters, zero_counters};
 use super::node::Node;
 use super::rule::Rule;
+use super::settings::MODE;
 use super::signatures::ShapeFunction;
 use super::values::{count, store_design, store_figures};
 use crate::engine::{Cell, Handle, Spot, Tag};
-use crate::library::settings::MODE;
 use crate::shape::{Design, Fallible, Figures, Transformation};
 use crate::syntax::Origin;
 
@@ -69,7 +69,7 @@ fn on_rule(machine: &mut Handle<'_>, function: ShapeFunction, rule: &Rule, rest:
     })
 }
 
-/// The first state's TO-GO.
+/// The first state's TO-GO: the derivation's STEPS, or -1 - n if it is only known to be at least n.
 fn planned_steps(derivation: Node<'_>) -> Cell {
     let at_least = || {
         let steps = derivation.slot("STEPS")?.spot.cell;

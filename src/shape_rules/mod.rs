@@ -1,44 +1,120 @@
-//! Shape rules: the formalism behind `urform:shape`. Its functions call the geometry in
-//! [`shape`](crate::shape), and see a search only through the engine's [`Handle`](crate::engine::Handle).
+//! Shape rules: the formalism behind `urform:shape`.
+//!
+//! The library `shape.tdl` makes a rule application two ordinary choices. Its functions call the
+//! geometry in [`shape`](crate::shape), and see a search only through the engine's
+//! [`Handle`](crate::engine::Handle). The rest of this folder checks a grammar's strings, and reads,
+//! draws and explains derivations.
 
+mod checks;
 mod counters;
 mod derivation;
 mod functions;
 mod measure;
 mod narration;
 mod node;
+mod painter;
+mod pen;
 mod rule;
+mod settings;
 mod signatures;
+mod stages;
+mod steps;
 mod values;
 
-pub(crate) use self::narration::Narration;
-pub(crate) use self::rule::Rule;
-pub(crate) use self::signatures::SIGNATURES;
-pub(crate) use self::values::{design, figures};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use self::signatures::SIGNATURES;
+pub use self::steps::ShapeStep;
+use crate::answer::Answer;
+use crate::diagnostic::Problem;
+use crate::draw::{Commission, Painter};
 use crate::engine::{Functions, Program};
-use crate::grammar::{Graph, Model};
+use crate::formalism::{Formalism, Profile, Rewriting};
+use crate::grammar::{Directives, Graph, Model};
+use crate::print::{self, Format};
+use crate::shape::names_drawing;
 use crate::syntax::ast::Op;
+use crate::syntax::{Library, Sources};
 
-/// Turns on the settings of the search that a grammar with `urform:shape` needs.
-pub(crate) fn configure(model: &mut Model) {
-    if !model.is_shape_grammar() {
-        return;
+/// What a shape grammar includes.
+pub(crate) const LIBRARY: &str = "urform:shape";
+const RULES: Rewriting = Rewriting { library: LIBRARY };
+
+pub(crate) struct ShapeRules;
+
+impl Formalism for ShapeRules {
+    fn profile(&self) -> &'static Profile {
+        &Profile {
+            libraries: &[Library { name: LIBRARY, text: include_str!("shape.tdl") }],
+            reader: None,
+            signatures: SIGNATURES,
+            root: "derivation",
+            format: Format::Shape,
+            narrator: &narration::Narration,
+        }
     }
-    let (rule, length) = (model.library_type("rule"), model.names.get("STEPS"));
-    let directives = &mut model.directives;
-    // A rule's shapes may depend on its own features.
-    directives.after_subtypes.extend(rule);
-    // A step costs much, and the derivation can go on from any design.
-    directives.is_patient = true;
-    // The symmetries of a rule give one design many times over.
-    directives.merges_steps = true;
-    directives.length = length;
-}
 
-/// The functions for a query, unless neither it nor its grammar calls any.
-pub(crate) fn functions(program: &Program, query: &Graph) -> Option<Box<dyn Functions>> {
-    let conditions = program.model.constraints.iter().chain([query]).flat_map(|graph| &graph.conditions);
-    let mut ops = conditions.flat_map(|condition| condition.ops());
-    let is_called = ops.any(|op| matches!(op, Op::Call(callee, _) if SIGNATURES.contains(callee.signature)));
-    is_called.then(|| Box::new(values::Shared::new(program)) as _)
+    /// Whatever looks like the name of an SVG file between quotes and semicolons.
+    fn attachments(&self, sources: &Sources) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for file in sources.own() {
+            let names = file.text.split(['"', ';']).map(str::trim).filter(|name| names_drawing(name));
+            paths.extend(names.map(|name| file.folder().join(name)));
+        }
+        paths
+    }
+
+    fn check(&self, model: &Model, problems: &mut Vec<Problem>) {
+        checks::grammar(model, problems);
+    }
+
+    fn check_query(&self, model: &Model, query: &Graph, sources: &Sources, problems: &mut Vec<Problem>) {
+        checks::added_terms(model, query, sources, problems);
+    }
+
+    fn configure(&self, model: &Model, directives: &mut Directives, leads: bool) {
+        // A rule's shapes may depend on its own features.
+        directives.after_subtypes.extend(model.type_from(LIBRARY, "rule"));
+        if leads {
+            // A step costs much, and the derivation can go on from any design.
+            directives.is_patient = true;
+            // The symmetries of a rule give one design many times over.
+            directives.merges_steps = true;
+            directives.length = model.names.get("STEPS");
+        }
+    }
+
+    fn advice(&self, model: &Model) -> Vec<String> {
+        let own = [
+            "ask for a number of steps with `[ STEPS 12 ]`, or a design with `[ SHAPE (shape(\"a.svg\")) ]`",
+            "start from another shape with `[ GIVEN \"a.svg\" ]`",
+        ];
+        own.into_iter().map(str::to_owned).chain(RULES.bag_advice(model)).collect()
+    }
+
+    fn functions(&self, program: &Program, query: &Graph) -> Option<Box<dyn Functions>> {
+        let conditions = program.model.constraints.iter().chain([query]).flat_map(|graph| &graph.conditions);
+        let mut ops = conditions.flat_map(|condition| condition.ops());
+        let is_called =
+            ops.any(|op| matches!(op, Op::Call(callee, _) if SIGNATURES.contains(callee.signature)));
+        is_called.then(|| Box::new(values::Shared::new(program)) as _)
+    }
+
+    fn write(&self, answer: &Answer<'_>, format: Format, out: &mut dyn Write) -> Option<io::Result<()>> {
+        let design = || answer.design().ok_or_else(|| print::lacks("no SHAPE feature with a shape"));
+        let text = match format {
+            Format::Shape => design().map(|design| design.to_string()),
+            Format::Obj => design().map(|design| design.to_obj()),
+            Format::Steps if answer.root.program.model.includes(LIBRARY) => {
+                return Some(print::write_table(&steps::table(answer), out));
+            }
+            _ => return None,
+        };
+        Some(text.and_then(|text| out.write_all(text.trim_end().as_bytes())))
+    }
+
+    fn painter<'a>(&self, commission: Commission<'a>) -> Box<dyn Painter<'a> + 'a> {
+        Box::new(painter::FigurePainter::new(commission))
+    }
 }

@@ -1,19 +1,18 @@
 //! Tells a shape grammar's search in rules and matches.
 
+use super::{LIBRARY, RULES};
 use crate::answer::Value;
 use crate::diagnostic::Problem;
 use crate::engine::{Alternative, Failure, Wanted};
 use crate::explain::{Impasse, Narrator, SHOWN, Subject, mismatch};
-use crate::formalism::Rewriting;
 use crate::grammar::{Graph, Model, TypeId};
 use crate::syntax::ast::Comparison;
 use crate::syntax::{Origin, Span};
 
-const RULES: Rewriting = Rewriting;
 /// A design with more elements is not written out.
 const MAX_ELEMENTS: usize = 12;
 
-pub(crate) struct Narration;
+pub(super) struct Narration;
 
 impl Narrator for Narration {
     fn dead_end(&self, impasse: &Impasse<'_>) -> Option<Problem> {
@@ -59,9 +58,10 @@ fn measured_reason(Value { program, .. }: Value<'_>, failure: &Failure) -> Optio
     let Failure { path, found, wanted, span, .. } = failure;
     let Wanted::Compared(comparison, value) = wanted else { return None };
     let feature = feature_tested_at(&program.model, *span)?;
-    let is_library = program.sources.origin(*span) == Origin::Library;
+    let is_library = program.sources.library(LIBRARY) == Some(span.file);
+    let is_written = program.sources.origin(*span) == Origin::User;
     Some(match (feature, comparison) {
-        _ if !is_library && path.is_some() => return None,
+        _ if !is_library && (path.is_some() || !is_written) => return None,
         ("PICK", _) if is_library && value == "0" => "its left side is not part of the design".to_owned(),
         ("IS-NEW", _) if is_library => "it would add nothing".to_owned(),
         ("SHAPE", _) if is_library => "the design is not the SHAPE that is asked for".to_owned(),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::settings::Setting;
 use super::values::figures;
 use crate::diagnostic::{ErrorKind, Problem};
 use crate::engine::{Cell, Handle, Heap, Program, Spot, Tag};
-use crate::library::settings::Setting;
 use crate::number::Number;
 use crate::shape::{Fallible, Figures, refuse};
 use crate::syntax::Span;
@@ -23,6 +23,7 @@ impl<'a> Node<'a> {
         Self { program: machine.program(), heap: machine.heap(), spot }
     }
 
+    /// A feature's node, if this one has the feature.
     pub fn slot(self, name: &str) -> Option<Self> {
         let model = &self.program.model;
         let slot = model
@@ -56,6 +57,7 @@ impl<'a> Node<'a> {
             .map_or(Span::default(), |ty| types.declared(ty).span)
     }
 
+    /// The meaning of a setting's string, or its default if that is unknown.
     pub fn setting<T: Copy>(self, setting: &Setting<T>) -> Fallible<T> {
         let Some(cell) = self.known(setting.feature).filter(|cell| cell.is(Tag::String)) else {
             return Ok(setting.default());
@@ -64,6 +66,7 @@ impl<'a> Node<'a> {
         setting.read(text, *place).map_err(|problem| (ErrorKind::Input, problem))
     }
 
+    /// The shape in a feature. An unknown one is an error.
     pub fn figures(self, name: &str) -> Fallible<Arc<Figures>> {
         let Some(cell) = self.known(name) else {
             let ty = self.program.model.types.name(self.heap.type_of(self.program, self.spot.cell));

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::measure::exactly;
 use super::node::Node;
+use super::settings::{ELEMENTS, UNDER};
 use super::values::{Shared, Stored};
 use crate::diagnostic::Problem;
 use crate::engine::{Cell, Handle, Heap, Program, Spot};
-use crate::library::settings::{ELEMENTS, UNDER};
 use crate::number::Number;
 use crate::shape::{Choices, Design, Fallible, Figures, Options, Shape, Transformation, locked, refuse};
 
 /// A rule, and the design that it is applied to.
-pub(crate) struct Rule {
+pub(super) struct Rule {
     pub left: Arc<Figures>,
     pub right: Arc<Figures>,
     pub options: Options,
@@ -35,6 +35,7 @@ impl Rule {
     /// The optional features that the choices depend on.
     pub(super) const OPTIONS: &'static [&'static str] = &["SPACE", UNDER.feature, ELEMENTS.feature];
 
+    /// Reads the rule at `spot`. Its two sides and the design before it must be known.
     pub fn read(program: &Program, heap: &Heap, spot: Spot) -> Fallible<Self> {
         let node = Node { program, heap, spot };
         let (left, right) = (node.figures("LEFT")?, node.figures("RIGHT")?);
@@ -62,6 +63,7 @@ impl Rule {
         Ok(Self { left, right, options, design, cell, erases, pick })
     }
 
+    /// In how many ways the rule applies. A right side whose place the left does not fix is an error.
     pub(super) fn count_choices(&self, machine: &mut Handle<'_>) -> Fallible<usize> {
         let choices = self.choices(machine)?;
         if let Choices::Seen(matches) = &*choices {
@@ -70,7 +72,7 @@ impl Rule {
         Ok(choices.len())
     }
 
-    /// They are worked out once for each design and left side.
+    /// The ways in which the rule applies. They are worked out once for each design and left side.
     fn choices(&self, machine: &mut Handle<'_>) -> Fallible<Arc<Choices>> {
         let stored = machine.heap().opaque_as::<Stored>(self.cell).expect("the rule was read from this heap");
         let (sought, mut known) = ((self.left.exact(), self.options), locked(&stored.choices));
@@ -86,6 +88,7 @@ impl Rule {
         Ok(choices)
     }
 
+    /// The way that the rule's PICK names.
     pub(super) fn picked(&self, machine: &mut Handle<'_>) -> Fallible<Application<'_>> {
         let choices = self.choices(machine)?;
         let number = self.pick.and_then(|pick| usize::try_from(pick - 1).ok());
@@ -99,22 +102,23 @@ impl Rule {
 }
 
 impl Application<'_> {
-    /// t(A)
+    /// The left side where it matches, t(A).
     pub fn matched(&self) -> Shape {
         self.choices.part(self.number, &self.rule.left.shape)
     }
 
-    /// t(B)
+    /// The right side where it is put, t(B).
     pub fn added(&self) -> Fallible<Shape> {
         self.rule.right.shape.moved_whole(&self.by)
     }
 
+    /// The design with t(B) added, and without t(A) if the rule erases.
     pub fn next_design(&self) -> Fallible<Design> {
         let Rule { left, right, design, erases, .. } = self.rule;
         design.rewritten(erases.then(|| self.matched()).as_ref(), &left.shape, right, &self.by)
     }
 
-    /// What `of-match` gives.
+    /// The measure of the match that `of-match` gives for this name, such as "scale".
     pub fn measure(&self, what: &str) -> Fallible<Number> {
         let (left, design, by) = (&self.rule.left.shape, self.rule.design.shape(), &self.by);
         let slack = 2.0 * (design.tolerance() + by.scale() * left.tolerance());

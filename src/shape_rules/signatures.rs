@@ -20,7 +20,7 @@ macro_rules! functions {
             pub const ALL: &[Self] = &[$(Self::$function,)*];
         }
 
-        pub(crate) const SIGNATURES: &[Signature] =
+        pub(super) const SIGNATURES: &[Signature] =
             &[$(Signature { name: $name, least: $least, takes: &$takes, gives: $gives, usage: $usage },)*];
     };
 }

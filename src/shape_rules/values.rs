@@ -1,8 +1,8 @@
 //! Shapes as values of a search, and what a query's searches share in making them.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::{fmt, io};
 
 use hashbrown::HashMap;
 
@@ -22,6 +22,12 @@ pub(super) struct Stored {
 /// A left side, and how it is matched.
 pub(super) type Sought = (Fingerprint, Options);
 
+impl fmt::Display for Stored {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.design.shape().fmt(f)
+    }
+}
+
 impl Opaque for Stored {
     fn type_name(&self) -> &'static str {
         "shape"
@@ -37,7 +43,7 @@ impl Opaque for Stored {
 }
 
 /// What the searches of one query share.
-pub(crate) struct Shared {
+pub(super) struct Shared {
     pub(super) studio: Studio,
     /// The bytes of each SVG file that a string names, or why it cannot be read.
     files: HashMap<PathBuf, Result<Vec<u8>, String>>,
@@ -52,7 +58,7 @@ impl Shared {
         let (sources, mut files) = (&program.sources, HashMap::new());
         for (text, place) in program.strings() {
             for path in shape::drawings_named(text, *place, sources) {
-                let read = |path: &PathBuf| sources.drawing(path).map_err(|error| error.to_string());
+                let read = |path: &PathBuf| sources.attachment(path).map_err(|error| error.to_string());
                 files.entry(path).or_insert_with_key(read);
             }
         }
@@ -69,12 +75,12 @@ impl Shared {
 }
 
 /// The shape in a cell, unless it holds something else.
-pub(crate) fn design(heap: &Heap, cell: Cell) -> Option<&Arc<Design>> {
+pub(super) fn design(heap: &Heap, cell: Cell) -> Option<&Arc<Design>> {
     heap.opaque_as::<Stored>(cell).map(|stored| &stored.design)
 }
 
 /// The shape in a cell, or the one that its string describes.
-pub(crate) fn figures(program: &Program, heap: &Heap, cell: Cell) -> Fallible<Arc<Figures>> {
+pub(super) fn figures(program: &Program, heap: &Heap, cell: Cell) -> Fallible<Arc<Figures>> {
     if let Some(design) = design(heap, cell) {
         return Ok(design.drawn.clone());
     } else if !cell.is(Tag::String) {
@@ -97,6 +103,7 @@ pub(crate) fn figures(program: &Program, heap: &Heap, cell: Cell) -> Fallible<Ar
     Ok(figures)
 }
 
+/// Keeps a design until the search backtracks to before now, and returns its cell.
 pub(super) fn store_design(machine: &mut Handle<'_>, design: Design) -> Cell {
     let fingerprint = Shared::of(machine.program()).studio.fingerprint(&design);
     machine.store(Stored { design: Arc::new(design), choices: Mutex::default() }, fingerprint)
@@ -106,6 +113,7 @@ pub(super) fn store_figures(machine: &mut Handle<'_>, figures: impl Into<Figures
     store_design(machine, Design::new(Arc::new(figures.into())))
 }
 
+/// The cell for a number of things.
 pub(super) fn count(count: usize) -> Cell {
     Cell::int(count as i64).unwrap_or(Cell::UNSET)
 }

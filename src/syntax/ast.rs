@@ -51,8 +51,11 @@ pub(crate) enum Statement {
         ty: Name,
         weight: Number,
     },
-    /// `:search size.`, as opposed to `:search depth.`
-    SearchBySize(bool),
+    /// `:search size.` or `:search depth.`
+    Search {
+        by_size: bool,
+        span: Span,
+    },
     /// From a configuration: the grammar's own type for `list`, `cons`, `null` or `diff-list`.
     StandIn {
         built_in: &'static str,

@@ -102,7 +102,7 @@ impl Parser<'_> {
                     if is_alone { path.remove(0) } else { self.name(fold_feature, "a feature", hint)? };
                 Statement::Tokens { path, feature }
             }
-            _ => Statement::SearchBySize(self.either(["depth", "size"], hint)?),
+            _ => Statement::Search { span: self.peek().span, by_size: self.either(["depth", "size"], hint)? },
         })
     }
 

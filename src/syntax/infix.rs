@@ -24,7 +24,7 @@ pub(crate) fn written_relation<Input>(
         let entry = match op {
             Op::Input(tag) => (input(tag), OPERAND),
             Op::Constant(number) => (number.to_string(), OPERAND),
-            Op::Text(text) => (crate::grammar::quoted(text), OPERAND),
+            Op::Text(text) => (super::quoted(text), OPERAND),
             Op::OnSet(function, count) => call(
                 &mut stack,
                 SetFunction::NAMED.iter().find(|entry| entry.1 == *function).map(|entry| entry.0),

@@ -284,3 +284,8 @@ pub(super) fn unquote(token: &str, delimiter: usize) -> String {
     let mut chars = token[delimiter..token.len() - delimiter].chars();
     std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
 }
+
+/// A string as TDL writes it.
+pub(crate) fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}

@@ -1,37 +1,37 @@
 //! Reads a grammar's files, following includes and environments, into one list of statements.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
-
 use hashbrown::HashSet;
 
 use super::ast::{Statement, fold_name};
-use super::config;
-use super::decode::{decode, encoding_named};
+use super::dialect::LIBRARY_PREFIX;
+use super::homonyms::{self, Include};
 use super::lexer::is_name_char;
 use super::parser::{Environment, Item, parse_file};
-use super::source::Drawings;
-use super::{Files, Origin, Signatures, SourceFile, Sources, Span};
+use super::{Dialect, config};
 use crate::diagnostic::{Problem, listing};
-use crate::shape::names_drawing;
-use crate::{bag, library};
+use crate::source::{Files, Origin, SourceFile, Sources, Span, decode, encoding_named};
 
 /// With a file missing, more undefined names than this are put down to it.
 const MAX_INDEPENDENT: usize = 3;
 const MAX_INCLUDE_DEPTH: usize = 64;
 
-#[derive(Default)]
+/// Collects statements and problems from the texts that it is given, until [`Loader::finish`].
 pub(crate) struct Loader<'a> {
     pub files: Files<'a>,
     pub sources: Sources,
     pub statements: Vec<Statement>,
     pub problems: Vec<Problem>,
-    pub functions: Signatures,
+    dialect: &'a Dialect,
     encoding: Option<&'static Encoding>,
-    /// The files being read, outermost first, and all that were read.
+    /// The files being read, outermost first.
     open: Vec<PathBuf>,
-    seen: Vec<PathBuf>,
+    /// The files that were read, each with the number of its TDL, unless errors left it none.
+    seen: Vec<(PathBuf, Option<u32>)>,
+    includes: Vec<Include>,
     environments: Vec<(Environment, Span)>,
     /// The file being read is included by a configuration, and is one too.
     in_config: bool,
@@ -42,48 +42,86 @@ pub(crate) struct Loader<'a> {
     user_files: usize,
 }
 
-impl Loader<'_> {
-    /// A loader that has read the built-in types.
-    pub fn new(encoding: Option<&str>, functions: Signatures) -> Self {
-        let mut loader = Self { functions, encoding: encoding.and_then(encoding_named), ..Self::default() };
+impl<'a> Loader<'a> {
+    /// A loader that has read the built-in types, and reads files in this encoding or finds out theirs.
+    pub fn new(encoding: Option<&str>, dialect: &'a Dialect) -> Self {
+        let mut loader = Self::resume(Sources::default(), dialect);
+        loader.encoding = encoding.and_then(encoding_named);
         if let (Some(label), None) = (encoding, loader.encoding) {
             let hint = "try `utf-8`, `utf-16le`, `latin1`, `euc-jp` or `shift_jis`";
             loader.problems.push(Problem::error(format!("unknown encoding `{label}`")).hint(hint));
         }
-        loader.text(Path::new("urform:built-in"), library::BUILT_IN, Origin::BuiltIn);
+        loader.text(Path::new(dialect.built_in.name), dialect.built_in.text, Origin::BuiltIn);
         loader
     }
 
-    /// Reads the file at `path`, unless it was read before. `include` is where it was asked for.
-    pub fn file(&mut self, path: &Path, include: Option<Span>) {
-        let placed = |problem: Problem| include.into_iter().fold(problem, Problem::at);
-        let identity = self.files.identity(path);
-        if self.open.contains(&identity) {
-            let problem =
-                Problem::error(format!("include cycle: `{}` is already being read", path.display()));
-            return self.problems.push(placed(problem).hint("move what both files need into a third"));
-        } else if self.open.len() == MAX_INCLUDE_DEPTH {
-            let problem =
-                Problem::error(format!("includes nest too deep: the limit is {MAX_INCLUDE_DEPTH} files"));
-            return self.problems.push(placed(problem).hint("include the files from one place"));
-        } else if self.seen.contains(&identity) {
-            return;
-        }
-        match self.files.read(path) {
-            Ok(bytes) => {
-                self.seen.push(identity.clone());
-                self.open.push(identity);
-                self.bytes(path, &bytes);
-                self.open.pop();
-            }
-            Err(error) => {
-                self.lacks_file = true;
-                self.problems.push(placed(self.files.unreadable(path, &error, include.is_some())));
-            }
+    /// A loader for more statements of a grammar that has these sources. Their libraries are not read again.
+    pub fn resume(sources: Sources, dialect: &'a Dialect) -> Self {
+        Self {
+            files: Files::Disk,
+            sources,
+            statements: Vec::new(),
+            problems: Vec::new(),
+            dialect,
+            encoding: None,
+            open: Vec::new(),
+            seen: Vec::new(),
+            includes: Vec::new(),
+            environments: Vec::new(),
+            in_config: false,
+            unread_names: HashSet::new(),
+            lacks_file: false,
+            user_files: 0,
         }
     }
 
-    fn bytes(&mut self, path: &Path, bytes: &[u8]) {
+    /// Reads the file at `path`, unless it was read before. `include` is where it was asked for.
+    /// Returns the file number of its TDL, unless errors left it none.
+    pub fn file(&mut self, path: &Path, include: Option<Span>) -> Option<u32> {
+        let identity = self.files.identity(path);
+        let problem = if self.open.contains(&identity) {
+            Problem::error(format!("include cycle: `{}` is already being read", path.display()))
+                .hint("move what both files need into a third")
+        } else if self.open.len() == MAX_INCLUDE_DEPTH {
+            Problem::error(format!("includes nest too deep: the limit is {MAX_INCLUDE_DEPTH} files"))
+                .hint("include the files from one place")
+        } else if let Some(&(_, file)) = self.seen.iter().find(|(seen, _)| *seen == identity) {
+            return file;
+        } else {
+            match self.files.read(path) {
+                Ok(bytes) => {
+                    self.open.push(identity.clone());
+                    let file = self.bytes(path, &bytes);
+                    self.open.pop();
+                    self.seen.push((identity, file));
+                    return file;
+                }
+                Err(error) => {
+                    self.lacks_file = true;
+                    self.unreadable(path, &error, include.is_some())
+                }
+            }
+        };
+        self.problems.push(include.into_iter().fold(problem, Problem::at));
+        None
+    }
+
+    fn unreadable(&self, path: &Path, error: &io::Error, is_included: bool) -> Problem {
+        let problem = Problem::error(format!("cannot read `{}`: {error}", path.display()));
+        if error.kind() != io::ErrorKind::NotFound {
+            return problem;
+        }
+        let advice = if is_included {
+            "an include is looked for beside the file that names it; the drawing library is `\"urform:draw\"`"
+        } else {
+            "`urform new` writes the bundled grammars into `grammars/`"
+        };
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        problem.suggest(&name, self.files.siblings(path).iter().map(String::as_str), advice)
+    }
+
+    /// Decodes a file and reads its text. An encoding that had to be guessed is a warning.
+    fn bytes(&mut self, path: &Path, bytes: &[u8]) -> Option<u32> {
         let decoded = decode(bytes, self.encoding);
         if decoded.guessed || decoded.damaged || decoded.overruled.is_some() {
             let name = decoded.encoding.name();
@@ -110,20 +148,15 @@ impl Loader<'_> {
             self.problems.push(problem.at(span).hint(hint));
         }
         self.lacks_file |= decoded.damaged;
-        if !decoded.damaged {
-            self.text(path, &decoded.text, Origin::User);
-        }
+        if decoded.damaged { None } else { self.text(path, &decoded.text, Origin::User) }
     }
 
-    /// Reads `text` as if it were the file at `path`.
-    pub fn text(&mut self, path: &Path, text: &str, origin: Origin) {
+    /// Reads `text` as if it were the file at `path`, and returns what [`Loader::file`] does.
+    pub fn text(&mut self, path: &Path, text: &str, origin: Origin) -> Option<u32> {
         let (mut file, mut source) = self.sources.add(&path.display().to_string(), text, origin);
         self.user_files += usize::from(origin == Origin::User);
-        if bag::is_bag_file(path) {
-            let Some(lowered) = bag::lower(file, &source.text, self.user_files == 1, &mut self.problems)
-            else {
-                return;
-            };
+        if let Some(reader) = self.dialect.reader(path) {
+            let lowered = (reader.lower)(file, &source.text, self.user_files == 1, &mut self.problems)?;
             (file, source) = self.sources.keep(SourceFile {
                 name: source.name.clone(),
                 text: lowered.text,
@@ -134,8 +167,12 @@ impl Loader<'_> {
         let outer = self.environments.len();
         let settled = (origin == Origin::User && (self.in_config || config::is_config(&source.text)))
             .then(|| self.configure(path, file, &source.text));
-        let (items, skipped) =
-            parse_file(file, settled.as_deref().unwrap_or(&source.text), &self.functions, &mut self.problems);
+        let (items, skipped) = parse_file(
+            file,
+            settled.as_deref().unwrap_or(&source.text),
+            &self.dialect.functions,
+            &mut self.problems,
+        );
         let words = skipped.iter().flat_map(|span| source.text[span.range()].split(|c| !is_name_char(c)));
         self.unread_names.extend(words.map(fold_name));
         for item in items {
@@ -167,6 +204,7 @@ impl Loader<'_> {
             let problem = Problem::error("this environment never ends").at(span);
             self.problems.push(problem.hint("close it with `:end :type.` or `:end :instance.`"));
         }
+        Some(file)
     }
 
     /// Follows the settings of an ACE configuration, and returns the TDL between them.
@@ -190,63 +228,51 @@ impl Loader<'_> {
         config.rest
     }
 
-    /// Has the caller's reader read the SVG files that a shape grammar's strings name, since it is
-    /// not there to ask during a search.
-    pub fn fetch_drawings(&mut self) {
-        if let Files::Disk = self.files {
-            return;
-        }
-        let mut drawings = Drawings::new();
-        for file in self.sources.own().filter(|_| self.has_library("urform:shape")).collect::<Vec<_>>() {
-            let folder = file.folder();
-            for name in file.text.split(['"', ';']).map(str::trim).filter(|name| names_drawing(name)) {
-                let read = |path: &PathBuf| self.files.read(path).map_err(|error| error.to_string());
-                drawings.entry(folder.join(name)).or_insert_with_key(read);
-            }
-        }
-        self.sources.drawings = Some(drawings.into());
-    }
-
-    fn has_library(&self, name: &str) -> bool {
-        self.seen.iter().any(|seen| seen == Path::new(name))
+    /// Settles the names that several libraries define. Call it once, after the last text.
+    pub fn finish(&mut self) {
+        let Self { statements, dialect, includes, sources, problems, .. } = self;
+        self.unread_names.extend(homonyms::qualify(
+            statements,
+            &dialect.libraries,
+            includes,
+            sources,
+            problems,
+        ));
     }
 
     /// Drops the problems that may only follow from text that could not be read.
     pub fn drop_sequels(&self, problems: &mut Vec<Problem>) {
-        let undefined: HashSet<_> = problems.iter().filter_map(|problem| problem.missing.clone()).collect();
+        let missing = |problem: &Problem| problem.missing.as_deref().map(fold_name);
+        let undefined: HashSet<_> = problems.iter().filter_map(missing).collect();
         let blames_file = self.lacks_file && undefined.len() > MAX_INDEPENDENT;
         problems.retain(|problem| {
-            problem.missing.as_ref().is_none_or(|name| !blames_file && !self.unread_names.contains(name))
+            missing(problem).is_none_or(|name| !blames_file && !self.unread_names.contains(&name))
         });
     }
 
+    /// Reads the library or the file that `from` names at `span`.
     fn include(&mut self, from: &Path, name: &str, span: Span) {
-        if name.starts_with(library::PREFIX) {
-            let Some((_, text)) = library::FILES.iter().find(|(known, _)| *known == name) else {
-                let hint = format!(
-                    "the standard library has {}",
-                    listing(library::FILES.iter().map(|(name, _)| name))
-                );
-                return self
-                    .problems
-                    .push(Problem::error(format!("no library is called `{name}`")).at(span).hint(hint));
-            };
-            let rival = library::RIVALS.iter().find(|&&rival| rival != name && self.has_library(rival));
-            if let Some(rival) = rival.filter(|_| library::RIVALS.contains(&name)) {
-                let problem =
-                    Problem::error(format!("`{name}` cannot be included beside `{rival}`")).at(span);
-                self.problems.push(problem.hint("shape rules have a `bag` of their own, to add counters to"));
-            } else if !self.has_library(name) {
-                self.seen.push(name.into());
-                self.text(Path::new(name), text, Origin::Library);
-            }
-            return;
-        }
-        let folder = from.parent().unwrap_or(Path::new(""));
-        let (exact, completed) = (folder.join(name), folder.join(format!("{name}.tdl")));
-        let is_exact = name.ends_with(".tdl")
-            || bag::is_bag_file(&exact)
-            || (!self.files.has(&completed) && self.files.has(&exact));
-        self.file(if is_exact { &exact } else { &completed }, Some(span));
+        let file = if name.starts_with(LIBRARY_PREFIX) {
+            self.library(name, span)
+        } else {
+            let folder = from.parent().unwrap_or(Path::new(""));
+            let (exact, completed) = (folder.join(name), folder.join(format!("{name}.tdl")));
+            let is_exact = name.ends_with(".tdl")
+                || self.dialect.reader(&exact).is_some()
+                || (!self.files.has(&completed) && self.files.has(&exact));
+            self.file(if is_exact { &exact } else { &completed }, Some(span))
+        };
+        self.includes.extend(file.map(|to| Include { from: span.file, to }));
+    }
+
+    /// Reads a library, unless it was read before, and returns its file number.
+    fn library(&mut self, name: &str, span: Span) -> Option<u32> {
+        let libraries = &self.dialect.libraries;
+        let Some(library) = libraries.iter().find(|library| library.name == name) else {
+            let hint = format!("the standard library has {}", listing(libraries.iter().map(|it| it.name)));
+            self.problems.push(Problem::error(format!("no library is called `{name}`")).at(span).hint(hint));
+            return None;
+        };
+        self.sources.library(name).or_else(|| self.text(Path::new(name), library.text, Origin::Library))
     }
 }

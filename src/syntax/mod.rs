@@ -1,24 +1,25 @@
-//! From bytes to syntax trees with spans. Nothing here knows what a type means.
+//! From bytes to syntax trees with spans. Nothing here knows what a type means, and libraries,
+//! other notations and their functions come in a [`Dialect`].
 
 pub(crate) mod ast;
 mod config;
-mod decode;
+mod dialect;
 mod directive;
 mod expression;
-mod files;
 mod functions;
+mod homonyms;
 mod infix;
 mod lexer;
 mod loader;
 mod parser;
-mod source;
 mod term;
 
-pub(crate) use decode::decode;
-pub(crate) use files::{Files, MAX_FILE_BYTES};
+pub(crate) use dialect::{Dialect, Library, Lowered, Reader, qualified};
 pub(crate) use functions::{Callee, MAX_ARGUMENTS, Signature, Signatures, Sort};
 pub(crate) use infix::written_relation;
-pub(crate) use lexer::is_space;
+pub(crate) use lexer::{is_space, quoted};
 pub(crate) use loader::Loader;
 pub(crate) use parser::parse_term;
-pub(crate) use source::{Origin, SourceFile, Sources, Span};
+
+// Syntax trees are placed with these, so whoever reads a tree needs them too.
+pub(crate) use crate::source::{Origin, Sources, Span};

@@ -10,8 +10,9 @@ use urform::Grammar;
 
 use super::folder::version;
 use super::http::{Connection, Served};
-use super::{Workbench, lock, text};
+use super::{Workbench, lock};
 use crate::cli::failure::{Failure, Outcome};
+use crate::cli::tdl::quoted;
 
 const REMEMBERED: usize = 6;
 /// What a text of the workbench's own is called. No file needs to have this name.
@@ -106,7 +107,7 @@ impl Workbench<'_> {
 
 /// A `.bag` file as another file includes it, which is lowered rule for rule.
 fn included(file: &str, bytes: &[u8]) -> Option<Grammar> {
-    let including = format!(":include {}.", text::quoted(file));
+    let including = format!(":include {}.", quoted(file));
     let outer = Path::new(OUTER);
     Grammar::load_through(outer, |path| {
         io::Result::Ok(if path == outer { including.as_bytes() } else { bytes }.into())

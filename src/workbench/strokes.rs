@@ -5,9 +5,10 @@ use serde_json::{Value as Json, json};
 use urform::shape::{Element, Shape};
 use urform::{Answer, Grammar, Search};
 
+use super::Workbench;
 use super::http::{Connection, Refusal, Served, Status};
 use super::loading::Source;
-use super::{Workbench, text};
+use crate::cli::tdl::quoted;
 
 /// The name of the queries that are made here.
 const QUERY: &str = "what-the-workbench-draws";
@@ -52,7 +53,7 @@ pub fn read(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Se
     let text = match &asked.shape {
         Wanted::Text(text) => text.clone(),
         Wanted::Within { term, feature } => {
-            let text = format!(":include {}. :query {QUERY} := {term}.", text::quoted(&asked.source.file));
+            let text = format!(":include {}. :query {QUERY} := {term}.", quoted(&asked.source.file));
             let grammar = bench.load_beside(&asked.source, "", &text)?;
             shape_at(search(grammar)?, feature)?
                 .ok_or_else(|| unreadable("it is only known during a derivation"))?
@@ -64,7 +65,7 @@ pub fn read(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Se
     if statements.len() > MAX_STROKES {
         return Err(too_many());
     }
-    let items: Vec<_> = statements.iter().map(|own| format!("(shape({}))", text::quoted(own))).collect();
+    let items: Vec<_> = statements.iter().map(|own| format!("(shape({}))", quoted(own))).collect();
     let reading = format!(":include \"urform:shape\". :query {QUERY} := < {} >.", items.join(", "));
     let mut search = search(bench.load_beside(&asked.source, &asked.beside, &reading)?)?;
     let items = search.next_answer()?.and_then(|answer| answer.root().items());

@@ -25,8 +25,3 @@ pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     };
     if decode(&bytes).as_deref() == Some(text) { bytes } else { whole.into() }
 }
-
-/// A string of TDL.
-pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}

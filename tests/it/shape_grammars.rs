@@ -370,11 +370,6 @@ fn mistakes_are_named_with_their_place() {
         2,
         &["did you mean `tree`?"],
     );
-    Scratch::with(r#":include "urform:bag". :include "urform:shape"."#).fails(
-        "check g.tdl",
-        2,
-        &["cannot be included beside"],
-    );
 }
 
 #[test]

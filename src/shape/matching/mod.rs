@@ -38,6 +38,7 @@ pub enum Under {
 
 impl Under {
     /// Each with the name that grammars and the command line give it.
+    #[doc(hidden)]
     pub const NAMED: &[(&str, Self)] = &[
         ("similarities", Self::Similarities),
         ("no-reflection", Self::NoReflection),

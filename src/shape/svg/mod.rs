@@ -17,7 +17,7 @@ use super::figures::Figures;
 use super::sketch::Refusal;
 use super::tolerance::DRAWN;
 use crate::diagnostic::{Problem, locate_all};
-use crate::syntax::{Files, MAX_FILE_BYTES, Origin, Sources, Span, decode};
+use crate::source::{Files, MAX_FILE_BYTES, Origin, Sources, Span, decode};
 use crate::{Diagnostic, Error};
 
 /// The XML parser and the walk both recurse.

@@ -1,13 +1,11 @@
-//! Draws the shapes of shape grammars.
+//! Turns the lines, arcs and markers of a design into the shapes of a scene.
 
 use kurbo::{Affine, BezPath, Circle, Point, Rect};
 
-use super::fields::{Drawn, Fields};
-use super::film::{CAPTION, MARKER, caption};
-use super::form::MATCHED;
-use super::scene::{Cap, Geometry, Paint, Shape, Stroke, Style};
-use super::style::{Inherited, paint};
-use super::vocabulary::Field;
+use crate::draw::{
+    CAPTION, Cap, Drawn, Fields, Geometry, Inherited, Kind, MARKER, MATCHED, Paint, Shape, Stroke, Style,
+    caption, paint,
+};
 use crate::shape::{self, View};
 
 /// Dots, marks and captions are measured in this share of the picture's longer side.
@@ -26,16 +24,8 @@ pub(super) struct Pen {
     unit: f64,
 }
 
-/// The node's shape, which may be given as a text.
-pub(super) fn shape_of(node: &Fields<'_>) -> Drawn<shape::Shape> {
-    let value = node.required(Field::Shape)?;
-    if value.as_str().is_none() && value.as_shape().is_none() {
-        return Err(node.wrong(Field::Shape, value, "a shape, or its text"));
-    }
-    Ok(crate::shape_rules::figures(value.program, value.heap, value.spot.cell)?.shape.clone())
-}
-
 impl Pen {
+    /// The pen for a `figure` node, with a view and a line width that suit all of `shapes`.
     pub fn new<'s>(
         node: &Fields<'_>,
         inherited: &Inherited,
@@ -52,14 +42,18 @@ impl Pen {
         let most = shapes.map(|shape| shape.elements().len()).max().unwrap_or(0);
         let width = unit * (12.0 / (most as f64).sqrt()).clamp(0.5, 2.5);
         let stroke = inherited
-            .style(node)
+            .style_as(Some(Kind::Line), node)
             .stroke
             .map(|stroke| if inherited.has_width() { stroke } else { Stroke { width, ..stroke } });
-        let marks =
-            node.get(Field::Marks).map_or(Ok(Some(MARKER)), |value| paint(node, Field::Marks, value))?;
+        let marks = node
+            .node
+            .get("MARKS")
+            .filter(|marks| !marks.is_unknown())
+            .map_or(Ok(Some(MARKER)), |value| paint(node, "MARKS", value))?;
         Ok(Self { view, to_canvas, extent, stroke, marks: marks.map(|marks| inherited.faded(marks)), unit })
     }
 
+    /// A finished design: its strokes, and its markers unless the figure hides them.
     pub fn draw(&self, shape: &shape::Shape) -> Vec<Shape> {
         let dots = self.marks.map(|paint| self.dots(shape, paint, DOT)).unwrap_or_default();
         self.strokes(shape).into_iter().chain(dots).collect()
@@ -75,11 +69,12 @@ impl Pen {
         self.trace(self.path(shape))
     }
 
+    /// A path of [curves](Pen::curves) in the figure's stroke, unless it is empty or there is no stroke.
     pub fn trace(&self, path: BezPath) -> Option<Shape> {
         self.stroked(path, self.stroke?)
     }
 
-    /// A derivation shows its markers even if the finished picture hides them.
+    /// A dot for each marker. A derivation shows them even if the finished picture hides them.
     pub fn markers(&self, shape: &shape::Shape) -> Vec<Shape> {
         self.dots(shape, self.marks.unwrap_or(MARKER), DOT)
     }

@@ -4,18 +4,19 @@ use crate::diagnostic::{Problem, listing};
 use crate::shape::Under;
 use crate::syntax::Span;
 
-pub(crate) struct Setting<T: 'static> {
+/// A feature, and the meaning of each string that it may hold.
+pub(super) struct Setting<T: 'static> {
     pub feature: &'static str,
     /// The default first.
     values: &'static [(&'static str, T)],
 }
 
-pub(crate) const UNDER: Setting<Under> = Setting { feature: "UNDER", values: Under::NAMED };
+pub(super) const UNDER: Setting<Under> = Setting { feature: "UNDER", values: Under::NAMED };
 /// Whether only whole elements match.
-pub(crate) const ELEMENTS: Setting<bool> =
+pub(super) const ELEMENTS: Setting<bool> =
     Setting { feature: "ELEMENTS", values: &[("parts", false), ("whole", true)] };
 /// Whether only placed figures match.
-pub(crate) const MODE: Setting<bool> =
+pub(super) const MODE: Setting<bool> =
     Setting { feature: "MODE", values: &[("subshape", false), ("tree", true)] };
 
 impl<T: Copy> Setting<T> {
@@ -23,7 +24,7 @@ impl<T: Copy> Setting<T> {
         self.values[0].1
     }
 
-    /// The meaning of a string that is written at `place`.
+    /// The meaning of a string that is written at `place`, or an error there.
     pub fn read(&self, text: &str, place: Span) -> Result<T, Problem> {
         let known = self.values.iter().find(|(name, _)| *name == text);
         known.map(|&(_, value)| value).ok_or_else(|| {

@@ -1,23 +1,20 @@
-//! One form of a bag derivation: the cells and variables after so many steps.
+//! Draws one form of a bag derivation: the cells and variables after so many steps.
 
 use std::collections::BTreeSet;
 
-use kurbo::{Rect, Shape as _, Size};
+use kurbo::{Affine, Point, Rect, Shape as _, Size};
 
-use super::film::{marker, square};
-use super::grid::Grid;
-use super::scene::{Cap, Geometry, Paint, Shape, Stroke, Style};
-use crate::bag::Derivation;
+use super::derivation::Derivation;
+use crate::answer::Cell;
+use crate::draw::{Cap, Font, Geometry, Grid, MARKER, MATCHED, Paint, Shape, Stroke, Style, caption};
 
-/// What the last step matched.
-pub(super) const MATCHED: Paint = Paint { rgb: [20, 115, 230], alpha: 1.0 };
 /// Sets the mark off from cells of any colour.
 const HALO: Paint = Paint { rgb: [255; 3], alpha: 1.0 };
 /// A canvas has room for this many cells each way, so that the first few are not huge.
 const LEAST_SIDE: f64 = 4.0;
 
-/// The shapes of the form, and the bounds of all the derivation's forms.
-pub(super) fn of_cells(derivation: &Derivation<'_>, grid: &Grid<'_>, steps: usize) -> (Vec<Shape>, Rect) {
+/// The shapes of the form after so many steps, and the bounds of all the derivation's forms.
+pub(super) fn after(steps: usize, derivation: &Derivation<'_>, grid: &Grid<'_>) -> (Vec<Shape>, Rect) {
     let taken = &derivation.steps[..steps.min(derivation.steps.len())];
     let mut variables: BTreeSet<_> = derivation.start.iter().copied().collect();
     for step in taken {
@@ -45,4 +42,29 @@ pub(super) fn of_cells(derivation: &Derivation<'_>, grid: &Grid<'_>, steps: usiz
     }
     let bounds = Rect::from_center_size(extent.center(), size).inflate(pen, pen);
     (shapes, grid.to_canvas().transform_rect_bbox(bounds))
+}
+
+/// A variable: its name on a tile.
+pub(super) fn marker(cell: &Cell<'_>, grid: &Grid<'_>) -> [Shape; 2] {
+    let back = Geometry::Path(Box::new(grid.to_canvas() * square(cell).inset(-0.06).to_path(0.0)));
+    let back = Shape { geometry: back, style: Style::filled(MARKER) };
+    let size = 0.62 / Font::Sans.advance(cell.label).max(1.0);
+    let name = label(
+        cell.label.to_owned(),
+        square(cell).center() - (0.0, 0.36 * size),
+        size,
+        Paint { rgb: [255; 3], alpha: 1.0 },
+        grid,
+    );
+    [back, name]
+}
+
+/// The area of a cell.
+pub(super) fn square(cell: &Cell<'_>) -> Rect {
+    Rect::from_origin_size((cell.x as f64, cell.y as f64), (1.0, 1.0))
+}
+
+/// A line of text whose middle is at `baseline` in the plane of the cells.
+pub(super) fn label(content: String, baseline: Point, size: f64, paint: Paint, grid: &Grid<'_>) -> Shape {
+    caption(&content, grid.to_canvas() * Affine::translate(baseline.to_vec2()) * Affine::FLIP_Y, size, paint)
 }

@@ -1,4 +1,7 @@
-//! Source texts and places in them.
+//! Source texts: where they come from, how their bytes are decoded, and places in them.
+
+mod decode;
+mod files;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,7 +9,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Files;
+pub(crate) use self::decode::{decode, encoding_named};
+pub(crate) use self::files::{Files, MAX_FILE_BYTES};
 
 /// A range of bytes in one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +25,7 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// From the start of this place to the end of a later one in the same file.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
     }
@@ -54,6 +59,7 @@ impl SourceFile {
         Path::new(&self.name).parent().unwrap_or(Path::new(""))
     }
 
+    /// Both count from 1, and columns count characters.
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let before = &self.text[..offset];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
@@ -61,14 +67,16 @@ impl SourceFile {
     }
 }
 
+/// The texts of a grammar, numbered in the order in which they were read. Clones share the texts.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     texts: Vec<Arc<SourceFile>>,
-    /// For a grammar that must leave the disk alone: the SVG files that it names, or why they cannot be read.
-    pub(super) drawings: Option<Arc<Drawings>>,
+    /// For a grammar that must leave the disk alone: the other files that it names.
+    attachments: Option<Arc<Attachments>>,
 }
 
-pub(super) type Drawings = HashMap<PathBuf, Result<Vec<u8>, String>>;
+/// By path: a file's bytes, or why it cannot be read.
+type Attachments = HashMap<PathBuf, Result<Vec<u8>, String>>;
 
 impl Sources {
     /// Keeps a text, with `\n` for every kind of line end, and returns its file number.
@@ -77,17 +85,19 @@ impl Sources {
         self.keep(SourceFile { name: name.to_owned(), text, origin, made_from: Vec::new() })
     }
 
+    /// Whether a place lies in one of these texts, and not in one that was added to a clone.
     pub fn has(&self, span: Span) -> bool {
         (span.file as usize) < self.texts.len()
     }
 
+    /// Keeps a text as it is, and returns its file number.
     pub fn keep(&mut self, file: SourceFile) -> (u32, Arc<SourceFile>) {
         let file = Arc::new(file);
         self.texts.push(file.clone());
         (self.texts.len() as u32 - 1, file)
     }
 
-    /// The place that a person wrote.
+    /// The place that a person wrote: `span` itself, or what its generated text was made from.
     pub fn written(&self, span: Span) -> Span {
         let made_from = &self.file(span).made_from;
         made_from[..made_from.partition_point(|(start, _)| *start <= span.start)]
@@ -105,14 +115,31 @@ impl Sources {
     }
 
     /// The texts that a person wrote.
-    pub(super) fn own(&self) -> impl Iterator<Item = &SourceFile> {
+    pub fn own(&self) -> impl Iterator<Item = &SourceFile> {
         self.texts.iter().map(|file| &**file).filter(|file| file.origin == Origin::User)
     }
 
-    /// The bytes of an SVG file that a shape's text names.
-    pub fn drawing(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let Some(drawings) = &self.drawings else { return Files::Disk.read(path) };
-        drawings
+    /// The file number of the library with this name, if that was included.
+    pub fn library(&self, name: &str) -> Option<u32> {
+        let is_it = |file: &Arc<SourceFile>| file.origin == Origin::Library && file.name == name;
+        self.texts.iter().position(is_it).map(|at| at as u32)
+    }
+
+    /// Reads these files now. From then on, [`Sources::attachment`] knows no others, and leaves the disk alone.
+    pub fn attach(&mut self, paths: Vec<PathBuf>, files: &mut Files<'_>) {
+        let mut attachments = Attachments::new();
+        for path in paths {
+            attachments
+                .entry(path)
+                .or_insert_with_key(|path| files.read(path).map_err(|error| error.to_string()));
+        }
+        self.attachments = Some(attachments.into());
+    }
+
+    /// The bytes of a file that one of the grammar's strings names, such as a drawing.
+    pub fn attachment(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let Some(attachments) = &self.attachments else { return Files::Disk.read(path) };
+        attachments
             .get(path)
             .cloned()
             .unwrap_or(Err("the grammar does not name it".into()))

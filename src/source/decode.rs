@@ -15,7 +15,7 @@ pub(crate) struct Decoded {
 }
 
 /// Finds an encoding by its WHATWG label or by the name that Emacs gives it.
-pub(super) fn encoding_named(label: &str) -> Option<&'static Encoding> {
+pub(crate) fn encoding_named(label: &str) -> Option<&'static Encoding> {
     let label = label.to_ascii_lowercase();
     let label = ["-unix", "-dos", "-mac"].iter().find_map(|end| label.strip_suffix(end)).unwrap_or(&label);
     let spellings =

@@ -3,10 +3,9 @@
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use crate::diagnostic::Problem;
-
 pub(crate) const MAX_FILE_BYTES: u64 = 256 << 20;
 
+/// A way to read files.
 #[derive(Default)]
 pub(crate) enum Files<'a> {
     #[default]
@@ -16,6 +15,7 @@ pub(crate) enum Files<'a> {
 }
 
 impl Files<'_> {
+    /// A file's bytes. More than [`MAX_FILE_BYTES`] are an error.
     pub fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         match self {
@@ -29,6 +29,7 @@ impl Files<'_> {
         Ok(bytes)
     }
 
+    /// Whether there is a file to read at this path.
     pub fn has(&mut self, path: &Path) -> bool {
         match self {
             Self::Disk => path.is_file(),
@@ -36,7 +37,7 @@ impl Files<'_> {
         }
     }
 
-    /// What is the same for two ways to write one file's path.
+    /// A path that is equal for all ways to name one file.
     pub fn identity(&self, path: &Path) -> PathBuf {
         if let Self::Disk = self {
             return path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -52,22 +53,11 @@ impl Files<'_> {
         plain
     }
 
-    pub fn unreadable(&self, path: &Path, error: &io::Error, included: bool) -> Problem {
-        let problem = Problem::error(format!("cannot read `{}`: {error}", path.display()));
-        if error.kind() != io::ErrorKind::NotFound {
-            return problem;
-        }
+    /// The names of the files in the same folder as `path`. A caller's reader shows none.
+    pub fn siblings(&self, path: &Path) -> Vec<String> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let entries = matches!(self, Self::Disk).then(|| folder.read_dir().ok()).flatten();
         let entries = entries.into_iter().flatten().flatten();
-        let siblings: Vec<_> =
-            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-        let advice = if included {
-            "an include is looked for beside the file that names it; the drawing library is `\"urform:draw\"`"
-        } else {
-            "`urform new` writes the bundled grammars into `grammars/`"
-        };
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        problem.suggest(&name, siblings.iter().map(String::as_str), advice)
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect()
     }
 }

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use kurbo::BezPath;
 
-use super::figure::Pen;
-use super::film::{Film, Life, MAX_FRAMES};
-use super::scene::Shape;
-use crate::answer::{Answer, ShapeStep};
+use super::pen::Pen;
+use super::steps::ShapeStep;
+use crate::answer::Answer;
+use crate::draw::{Film, Life, MAX_FRAMES, Shape};
+use crate::formalism::step_caption;
 use crate::shape;
 
 pub(super) struct Stages<'a> {
@@ -16,14 +17,17 @@ pub(super) struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
+    /// Nothing, if the answer is no shape derivation.
     pub fn of(answer: &Answer<'a>) -> Option<Self> {
         Some(Self { initial: answer.root.get("START.SHAPE")?.as_shape()?, steps: answer.shape_steps() })
     }
 
+    /// The initial shape, and the design after each step.
     pub fn designs(&self) -> impl Iterator<Item = &shape::Shape> + Clone {
         std::iter::once(&self.initial).chain(self.steps.iter().map(ShapeStep::after))
     }
 
+    /// The design after so many steps, or after all if there are fewer.
     pub fn design(&self, taken: usize) -> &shape::Shape {
         self.last_of(taken).map_or(&self.initial, ShapeStep::after)
     }
@@ -68,8 +72,7 @@ impl<'a> Stages<'a> {
 
     fn caption(&self, pen: &Pen, taken: usize) -> Option<Shape> {
         let step = self.last_of(taken)?;
-        let bag = Some(step.bag_after()).filter(|bag| bag != "()").map(|bag| format!(", bag {bag}"));
-        Some(pen.caption(&format!("step {taken}: rule {}{}", step.rule(), bag.unwrap_or_default())))
+        Some(pen.caption(&step_caption(taken, step.rule(), &step.bag_after())))
     }
 }
 

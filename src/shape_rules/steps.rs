@@ -1,10 +1,11 @@
-//! Reads the steps of an answer to a shape grammar.
+//! Reads the shapes and steps of an answer to a shape grammar.
 
-use super::{Answer, Value};
-use crate::bag::written_bag;
+use super::rule::Rule;
+use super::values::design;
+use crate::answer::{Answer, Value};
 use crate::diagnostic::Error;
+use crate::formalism::written_bag;
 use crate::shape::{Matches, Pattern, Shape};
-use crate::shape_rules::Rule;
 
 /// One application of a shape rule. [`Styling::at_step`](crate::Styling::at_step) draws it.
 ///
@@ -27,12 +28,19 @@ use crate::shape_rules::Rule;
 /// ```
 #[derive(Clone, Debug)]
 pub struct ShapeStep<'a> {
-    pub(crate) node: Value<'a>,
+    node: Value<'a>,
     before: Shape,
     after: Shape,
     matched: Shape,
     added: Shape,
     answer: Answer<'a>,
+}
+
+impl Value<'_> {
+    /// The shape, if the node is one. The text of one is only a string.
+    pub fn as_shape(&self) -> Option<Shape> {
+        design(self.heap, self.spot.cell).map(|design| design.shape().clone())
+    }
 }
 
 impl<'a> Answer<'a> {
@@ -101,7 +109,7 @@ impl<'a> ShapeStep<'a> {
     }
 
     /// The bag's counters after the step, as `(3, 0)`.
-    pub(crate) fn bag_after(&self) -> String {
+    pub(super) fn bag_after(&self) -> String {
         self.node.get("AFTER").map(written_bag).unwrap_or_default()
     }
 
