@@ -18,6 +18,7 @@ mod folder;
 mod inspection;
 mod language;
 mod matching;
+mod mixed;
 mod naive;
 mod native;
 mod orders;
