@@ -17,6 +17,7 @@ mod files;
 mod folder;
 mod inspection;
 mod language;
+mod layers;
 mod matching;
 mod mixed;
 mod naive;
