@@ -8,7 +8,6 @@ use fixedbitset::FixedBitSet;
 pub(crate) use self::cells::{Cell, cells};
 pub use self::value::Value;
 use crate::budget::Allowance;
-use crate::engine::Tag;
 use crate::grammar::FeatureName;
 
 /// A resolved query. It borrows the search, whose next answer overwrites it.
@@ -47,7 +46,7 @@ impl<'a> Answer<'a> {
         std::iter::from_fn(move || {
             let (token, feature) = (next.take()?, tokens?.next);
             let is_list = feature == FeatureName::REST;
-            if (token.spot.cell.is(Tag::Resolved) && seen.put(token.spot.addr as usize))
+            if (token.spot.cell.is_header() && seen.put(token.spot.addr as usize))
                 || (is_list && token.is_null())
             {
                 return None;

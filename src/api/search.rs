@@ -7,7 +7,7 @@ use super::Query;
 use crate::answer::{Answer, Value};
 use crate::budget::{self, Allowance, MAX_MEMORY};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, Problem};
-use crate::engine::{Driver, Explorer, Observer, Order, Outcome, Plan, Program, Walker};
+use crate::engine::{Driver, Explorer, Order, Outcome, Plan, Program, Setup, Walker};
 use crate::explain::{explain, trace_line};
 
 /// The answers to a [`Query`], found one at a time.
@@ -38,7 +38,9 @@ pub struct Search {
     pub(super) is_over: bool,
     cancelled: Option<Arc<AtomicBool>>,
     on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
-    observer: Option<Observer>,
+    setup: Setup,
+    /// A setting was changed when it was too late, which the next search for an answer reports.
+    too_late: Option<&'static str>,
 }
 
 /// How far a [`Search`] has come.
@@ -83,12 +85,17 @@ impl Search {
             is_over,
             cancelled: None,
             on_progress: None,
-            observer: None,
+            setup: Setup::default(),
+            too_late: None,
         }
     }
 
-    /// Sets the order of the answers. Like the bounds on steps, it must be set before the first.
+    /// Sets the order of the answers.
+    ///
+    /// The order and the bounds on steps must be set before the first answer is asked for. If one is
+    /// changed later, asking for the next answer gives an error of the kind [`ErrorKind::Input`].
     pub fn order(mut self, order: Order) -> Self {
+        self.note_change("order", order != self.plan.order);
         self.plan.order = order;
         self
     }
@@ -96,13 +103,30 @@ impl Search {
     /// Leaves out answers that take more steps. A step is a rule application in a bag grammar,
     /// and otherwise what `:step` says, or any node's resolution.
     pub fn max_steps(mut self, steps: u64) -> Self {
+        self.note_change("max_steps", steps != self.plan.max_steps);
         self.plan.max_steps = steps;
         self
     }
 
     /// Leaves out answers that take fewer steps.
     pub fn min_steps(mut self, steps: u64) -> Self {
+        self.note_change("min_steps", steps != self.plan.min_steps);
         self.plan.min_steps = steps;
+        self
+    }
+
+    fn note_change(&mut self, setting: &'static str, is_different: bool) {
+        if is_different && self.driver.is_some() {
+            self.too_late = Some(setting);
+        }
+    }
+
+    /// Says whether the search may be compiled to native code, as it is by default on x86-64.
+    /// Without that it runs in the interpreter alone, which is safe Rust and gives the same answers.
+    /// Like the order, this must be set before the first answer is asked for.
+    pub fn native(mut self, is_allowed: bool) -> Self {
+        self.note_change("native", is_allowed == self.setup.is_interpreted);
+        self.setup.is_interpreted = !is_allowed;
         self
     }
 
@@ -135,7 +159,7 @@ impl Search {
     /// Calls `line` for each choice, each failure and each return to a choice. It slows the search.
     pub fn trace(mut self, mut line: impl FnMut(&str) + Send + 'static) -> Self {
         let narrators = super::narrators(&self.query.program.model);
-        self.observer.get_or_insert_default().lock().trace = Some(Box::new(move |program, trial| {
+        self.setup.observer.get_or_insert_default().lock().trace = Some(Box::new(move |program, trial| {
             trace_line(program, &narrators, &trial).iter().for_each(|text| line(text))
         }));
         self
@@ -143,7 +167,7 @@ impl Search {
 
     /// Counts the tries of each type for [`Search::work`]. It slows the search.
     pub fn count_work(mut self) -> Self {
-        self.observer.get_or_insert_default();
+        self.setup.observer.get_or_insert_default();
         self
     }
 
@@ -151,7 +175,7 @@ impl Search {
     pub fn work(&self) -> Vec<Work> {
         let (types, counts) = (
             &self.query.program.model.types,
-            self.observer.as_ref().map(|observer| observer.lock().work.clone()),
+            self.setup.observer.as_ref().map(|observer| observer.lock().work.clone()),
         );
         let counted = types.all().zip(counts.unwrap_or_default()).filter(|(_, [tried, _])| *tried > 0);
         let mut work: Vec<_> = counted
@@ -213,13 +237,26 @@ impl Search {
 
     /// Goes on to the next answer, and says whether there was one.
     pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        self.advance_by(|driver, program| (driver.run(program), 0))
+    }
+
+    /// The same, where `run` may pass over answers and says how many it has.
+    fn advance_by(&mut self, run: impl Fn(&mut Driver, &Program) -> (Outcome, u64)) -> Result<bool, Error> {
         self.has_answer = false;
+        if let Some(setting) = self.too_late.take() {
+            self.is_over = true;
+            let problem =
+                Problem::error(format!("`Search::{setting}` was changed after the search had begun"))
+                    .hint("set it before asking for an answer, or begin anew with `Query::search`");
+            return Err(problem.into_error(ErrorKind::Input, &self.query.program.sources));
+        }
         budget::lend(self.allowance);
         while !self.is_over {
             let program = &self.query.program;
-            let driver =
-                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, self.observer.as_ref()));
-            let stop = match driver.run(program) {
+            let driver = self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup));
+            let (outcome, passed) = run(driver, program);
+            self.answers += passed;
+            let stop = match outcome {
                 Outcome::Answer => {
                     (self.answers, self.has_answer) = (self.answers + 1, true);
                     return Ok(true);
@@ -248,10 +285,11 @@ impl Search {
     ) -> Result<Vec<T>, Error> {
         self.has_answer = false;
         budget::lend(self.allowance);
-        while jobs > 1 && limit > 1 && self.observer.is_none() && !self.is_over && self.pause().is_ok() {
+        let is_parallel = jobs > 1 && limit > 1 && self.setup.observer.is_none() && self.too_late.is_none();
+        while is_parallel && !self.is_over && self.pause().is_ok() {
             let (program, allowance) = (&*self.query.program, self.allowance);
             let Driver::Sampler(sampler) =
-                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, self.observer.as_ref()))
+                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup))
             else {
                 break;
             };
@@ -272,12 +310,12 @@ impl Search {
     /// Counts the remaining answers, in whichever order is quickest.
     pub fn count(&mut self) -> Result<u64, Error> {
         // With a least size, an answer counts by its shortest derivation, which takes the size order.
-        if self.plan.order != Order::Depth {
+        if self.plan.order != Order::Depth && self.driver.is_none() {
             let is_bounded = self.plan.min_steps == 0 && self.plan.max_steps != u64::MAX;
             self.plan.order = if is_bounded { Order::Depth } else { Order::Size };
         }
         let before = self.answers;
-        while self.next_answer()?.is_some() {}
+        while self.advance_by(Driver::tally)? {}
         Ok(self.answers - before)
     }
 

@@ -61,7 +61,7 @@ impl Stepper {
         let (true, Some(Driver::ByHand(search))) = (self.search.advance()?, &self.search.driver) else {
             return Ok(None);
         };
-        let step = self.search.query.program.model.types.declared(search.explorer.last_step);
+        let step = self.search.query.program.model.types.declared(search.explorer.last_step());
         Ok(Some((&step.name, self.search.as_it_stands())))
     }
 

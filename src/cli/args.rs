@@ -117,6 +117,9 @@ pub struct QuestionArgs {
     /// The memory budget, such as 500MiB [default: 2GiB]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory: Option<u64>,
+    /// Search in the interpreter alone, without compiling to native code
+    #[arg(long)]
+    pub no_native: bool,
 }
 
 #[derive(Args)]

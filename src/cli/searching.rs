@@ -173,7 +173,7 @@ impl QuestionArgs {
 
     /// A search within the budgets, which calls `pause` every few thousand steps.
     pub fn start(&self, query: &Query, mut pause: impl FnMut() + Send + 'static) -> Search {
-        let search = query.search().on_progress(move |progress| {
+        let search = query.search().native(!self.no_native).on_progress(move |progress| {
             Spinner::show(|| {
                 format!(
                     "{}, {} tries, {}",

@@ -13,7 +13,8 @@ pub(crate) enum Tag {
     Free,
     /// A number or string with a range or waiting expressions: the address of its record.
     Watched,
-    /// The header of a node with slots, which the walk has not resolved yet.
+    /// The header of a node with slots, which the walk has not resolved yet. Bits 8 to 31 may hold
+    /// a promise: see `walker/promise.rs`.
     Node,
     /// The header of a resolved node.
     Resolved,
@@ -34,12 +35,18 @@ pub(crate) enum Tag {
     Set,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub(crate) struct Cell(u64);
 
 impl Cell {
     /// A slot that nothing has written. It stands for its feature's declared type.
     pub const UNSET: Self = Self(0);
+    /// The integer 0.
+    pub const ZERO: Self = Self::new(Tag::Int, 0);
+    /// The ends of the *small integers*, which are those that fit into a cell.
+    pub const LEAST_INT: Self = Self(1 << 63 | Tag::Int as u64);
+    pub const GREATEST_INT: Self = Self((1 << 63) - 16 + Tag::Int as u64);
 
     #[inline]
     pub const fn new(tag: Tag, payload: u32) -> Self {
@@ -101,6 +108,43 @@ impl Cell {
     #[inline]
     pub fn is_constant(self) -> bool {
         self.0 & 15 > Tag::Ref as u64
+    }
+
+    #[inline]
+    pub fn is_constant_or_resolved(self) -> bool {
+        self.0 & 15 >= Tag::Resolved as u64 && !self.is(Tag::Ref)
+    }
+
+    /// Whether it is a node without slots that may yet be bound.
+    #[inline]
+    pub fn is_unknown(self) -> bool {
+        self.0 & 14 == 0
+    }
+
+    /// Whether it is a constant that equals only the cells with the same bits.
+    #[inline]
+    pub fn is_immediate(self) -> bool {
+        matches!(self.tag(), Tag::Atom | Tag::Int | Tag::Ratio | Tag::String)
+    }
+
+    /// In an unresolved header: how far away the token of its promise is, or 0 if it has none.
+    #[inline]
+    pub fn promise(self) -> i32 {
+        self.0 as i32 >> 8
+    }
+
+    /// This header with a promise, unless the token is too far away.
+    #[inline]
+    pub fn promised(self, distance: i64) -> Option<Self> {
+        let bits = (distance as u32) << 8;
+        (i64::from(bits as i32 >> 8) == distance)
+            .then_some(Self(Self::new(Tag::Node, self.payload()).0 | u64::from(bits)))
+    }
+
+    /// The cell whose bits are so much more.
+    #[inline]
+    pub fn plus(self, bits: u64) -> Self {
+        Self(self.0.wrapping_add(bits))
     }
 
     /// Whether the payload is the node's type.

@@ -1,4 +1,4 @@
-//! Compiles each leaf's constraint into instructions, a walk and demands for the index.
+//! Turns each leaf's constraint into requirements, a walk and demands for the index.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::cell::{Cell, Tag};
 use super::literals::{Literals, is_atom};
 use super::program::{
-    Demand, Goal, GoalKind, Guide, Instr, Kind, Place, Program, Reg, Route, Source, Step, TypeCode,
+    Constraint, Demand, Goal, GoalKind, Guide, Kind, Place, Program, Reg, Requirement, Route, Source,
+    TypeInfo,
 };
 use crate::grammar::{Condition, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
 use crate::syntax::ast::{Comparison, Op};
@@ -22,68 +23,53 @@ impl Program {
         let mut compiler = Compiler {
             model: &model,
             literals: Literals::new(&model, query),
-            code: Vec::new(),
-            spans: Vec::new(),
-            steps: vec![Step::default()],
             goals: Vec::new(),
-            registers: 1,
             reached: vec![false; model.types.len()],
             to_expand: Vec::new(),
         };
-        let mut types: Vec<_> = model.types.all().map(|ty| type_code(&model, ty)).collect();
-        let mut demands = vec![Vec::new(); types.len()];
+        let mut constraints = vec![Constraint::default(); model.types.len()];
         let query = compiler.query(query);
         while let Some(ty) = compiler.to_expand.pop() {
             if !model.types.is_leaf(ty) {
                 model.types.children(ty).iter().for_each(|&child| compiler.reach(child));
             } else if let Some(graph) = model.full_constraint(ty) {
-                demands[ty.index()] = compiler.leaf(&graph, &mut types[ty.index()]);
+                constraints[ty.index()] = compiler.leaf(&graph);
             }
         }
-        let Compiler {
-            literals: Literals { heap: constants, strings, .. },
-            code,
-            spans,
-            steps,
-            goals,
-            registers,
-            ..
-        } = compiler;
-        let guides = model.types.all().map(|ty| guide(&model, ty)).collect();
+        let Compiler { literals: Literals { heap: constants, strings, .. }, goals, .. } = compiler;
+        let types: Vec<_> = model.types.all().map(|ty| type_info(&model, ty)).collect();
+        let is_open_leaf = |ty: TypeId| {
+            let is_chosen = |above: TypeId| types[above.index()].kind == Kind::Branch;
+            model.types.is_open(ty) && model.types.ancestors(ty).into_iter().any(is_chosen)
+        };
+        let known = &model.types.known;
         Self {
-            model,
             sources,
             extensions: Default::default(),
+            guides: model.types.all().map(|ty| guide(&model, ty)).collect(),
+            registers: constraints.iter().fold(query.registers, |most, it| most.max(it.registers)),
+            max_size: types.iter().fold(2, |most, ty| most.max(ty.size)),
+            free_numbers: [known.number, known.integer].map(|ty| Cell::typed(Tag::Free, ty)),
+            has_open_leaves: model.types.all().any(is_open_leaf),
             types,
-            guides,
-            code,
-            spans,
-            steps,
-            goals,
-            demands,
+            constraints,
             query,
-            registers,
+            goals,
             constants,
             strings,
+            model,
         }
     }
 }
 
-fn type_code(model: &Model, ty: TypeId) -> TypeCode {
+fn type_info(model: &Model, ty: TypeId) -> TypeInfo {
     let kind = match model.types.is_leaf(ty) {
         _ if model.types.is_open(ty) => Kind::Open,
         _ if is_atom(model, ty) => Kind::Atom,
         true => Kind::Leaf,
         false => Kind::Branch,
     };
-    TypeCode {
-        kind,
-        late: model.directives.is_late(ty, &model.types),
-        size: model.features.size(ty),
-        start: 0,
-        end: 0,
-        walk: 0,
-    }
+    TypeInfo { kind, is_late: model.directives.is_late(ty, &model.types), size: model.features.size(ty) }
 }
 
 fn guide(model: &Model, ty: TypeId) -> Guide {
@@ -101,11 +87,7 @@ fn guide(model: &Model, ty: TypeId) -> Guide {
 struct Compiler<'a> {
     model: &'a Model,
     literals: Literals<'a>,
-    code: Vec<Instr>,
-    spans: Vec<Span>,
-    steps: Vec<Step>,
     goals: Vec<Goal>,
-    registers: usize,
     reached: Vec<bool>,
     to_expand: Vec<TypeId>,
 }
@@ -155,30 +137,20 @@ impl Compiler<'_> {
         Unit { graph, shared, constants, regs: vec![None; graph.len()], next_reg: 1 }
     }
 
-    fn query(&mut self, graph: &Graph) -> TypeCode {
+    fn query(&mut self, graph: &Graph) -> Constraint {
         let mut unit = self.unit(graph, false);
-        let start = self.code.len() as u32;
-        self.emit(&mut unit, vec![(Place { node: 0, offset: 1 }, TypeId::TOP, Graph::ROOT, Span::default())]);
-        self.steps.push(Step { offset: 1, declared: TypeId::TOP, built: None, next: 0 });
-        TypeCode {
-            kind: Kind::Leaf,
-            late: false,
-            size: 2,
-            start,
-            end: self.code.len() as u32,
-            walk: self.steps.len() as u32 - 1,
-        }
+        self.requirements(
+            &mut unit,
+            vec![(Place { node: 0, offset: 1 }, TypeId::TOP, Graph::ROOT, Span::default())],
+        )
     }
 
-    fn leaf(&mut self, graph: &Graph, code: &mut TypeCode) -> Vec<(Route, Demand)> {
+    fn leaf(&mut self, graph: &Graph) -> Constraint {
         let mut unit = self.unit(graph, true);
         unit.regs[0] = Some(0);
-        code.start = self.code.len() as u32;
         let values = self.values(graph, Graph::ROOT, 0).rev().collect();
-        self.emit(&mut unit, values);
-        code.end = self.code.len() as u32;
-        code.walk = self.walk(&unit);
-        self.demands(&unit)
+        let constraint = self.requirements(&mut unit, values);
+        Constraint { walk: self.walk(&unit), demands: self.demands(&unit), ..constraint }
     }
 
     /// The features of a node that its graph speaks of, in the order of its type.
@@ -203,49 +175,53 @@ impl Compiler<'_> {
         })
     }
 
-    /// Emits the values on the stack, depth first, and then the conditions.
-    fn emit(&mut self, unit: &mut Unit<'_>, mut stack: Vec<(Place, TypeId, NodeId, Span)>) {
-        let graph = unit.graph;
+    /// Requires the values on the stack, depth first, and then the conditions.
+    fn requirements(
+        &mut self,
+        unit: &mut Unit<'_>,
+        mut stack: Vec<(Place, TypeId, NodeId, Span)>,
+    ) -> Constraint {
+        let (graph, mut requirements, mut spans) = (unit.graph, Vec::new(), Vec::new());
         while let Some((place, declared, id, feature)) = stack.pop() {
             let node = graph.node(id);
             let (ty, narrows) = (node.ty, node.ty != declared);
             if let Some(value) = unit.constants[id.index()] {
-                self.code.push(Instr::Constant { place, value });
+                requirements.push(Requirement::Constant { place, value });
                 if unit.regs[id.index()].is_none()
                     && graph.conditions.iter().any(|condition| condition.node == id)
                 {
-                    self.code.push(Instr::Load { place, to: unit.assign(id), ty, narrows: false });
+                    requirements.push(Requirement::Load { place, to: unit.assign(id), ty, narrows: false });
                 }
             } else if let Some(reg) = unit.regs[id.index()] {
-                self.code.push(Instr::Same { place, reg });
-                self.spans.push(feature);
+                requirements.push(Requirement::Same { place, reg });
+                spans.push(feature);
             } else if !node.edges.is_empty() {
                 let to = unit.assign(id);
-                self.code.push(Instr::Enter { place, to, ty, declared });
+                requirements.push(Requirement::Enter { place, to, ty, declared });
                 stack.extend(self.values(graph, id, to).rev());
             } else if narrows || unit.shared[id.index()] || node.literal.is_some() {
                 let to = unit.assign(id);
-                self.code.push(Instr::Load { place, to, ty, narrows });
+                requirements.push(Requirement::Load { place, to, ty, narrows });
                 if let Some(Literal::Range(range)) = node.literal.as_deref() {
-                    self.code.push(Instr::Range {
+                    requirements.push(Requirement::Range {
                         reg: to,
                         low: self.literals.bound(&range.low),
                         high: self.literals.bound(&range.high),
                     });
                 }
             }
-            self.spans.resize(self.code.len(), node.span);
+            spans.resize(requirements.len(), node.span);
         }
         for condition in schedule(&graph.conditions) {
-            self.spans.push(condition.span);
-            self.code.push(Instr::Goal(self.goals.len() as u32));
+            spans.push(condition.span);
+            requirements.push(Requirement::Goal(self.goals.len() as u32));
             self.goals.push(goal(unit, &self.literals, condition));
         }
-        self.registers = self.registers.max(unit.next_reg as usize);
+        Constraint { requirements, spans, registers: unit.next_reg, ..Constraint::default() }
     }
 
-    /// Chains the steps of a leaf, leaving out what is known to need no visit.
-    fn walk(&mut self, unit: &Unit<'_>) -> u32 {
+    /// A leaf's slots in the order of the walk, without those that are known to need no visit.
+    fn walk(&self, unit: &Unit<'_>) -> Vec<Slot> {
         let (graph, types) = (unit.graph, &self.model.types);
         let mut visited = vec![false; graph.len()];
         visited[0] = true;
@@ -258,12 +234,7 @@ impl Compiler<'_> {
                     && !std::mem::replace(&mut visited[id.index()], true)
             })
         });
-        slots.iter().rev().fold(0, |next, slot| {
-            let value = graph.get(Graph::ROOT, slot.name).map(|id| graph.node(id));
-            let built = value.filter(|value| !value.edges.is_empty()).map(|value| value.ty);
-            self.steps.push(Step { offset: slot.offset, declared: slot.declared, built, next });
-            self.steps.len() as u32 - 1
-        })
+        slots
     }
 
     fn demands(&self, unit: &Unit<'_>) -> Vec<(Route, Demand)> {

@@ -1,13 +1,13 @@
-//! Finds out why an alternative fails, by applying it one instruction at a time. Ordinary searches
+//! Finds out why an alternative fails, by applying it one requirement at a time. Ordinary searches
 //! never come here.
 
 use std::collections::VecDeque;
 
 use super::cell::{Addr, Cell, Tag};
 use super::heap::{Heap, Spot, Watch};
-use super::program::{GoalKind, Instr, Kind, Place, Program, Reg, TypeCode};
-use super::unify::Machine;
-use super::walk::Walker;
+use super::machine::Machine;
+use super::program::{Constraint, GoalKind, Kind, Place, Program, ROOT, Reg, Requirement};
+use super::walker::Walker;
 use crate::grammar::{FeatureName, TypeId};
 use crate::syntax::ast::Comparison;
 use crate::syntax::{Span, quoted};
@@ -40,7 +40,7 @@ pub(crate) struct Failure {
     pub found: String,
     pub wanted: Wanted,
     pub span: Span,
-    /// How many instructions succeeded first.
+    /// How many requirements were met first.
     pub progress: usize,
 }
 
@@ -74,12 +74,13 @@ impl Walker {
     ) -> Option<Failure> {
         self.tentatively(|walker| match alternative {
             Alternative::Integer(offset) => {
-                walker.bind_integer(spot, offset).ok()?;
+                walker.machine.bind_integer(spot, offset);
                 walker.machine.diagnose_woken(program, 0)
             }
             Alternative::Leaf(leaf) if program.ty(leaf).kind == Kind::Leaf => {
-                let node = walker.claim(spot, leaf, program.ty(leaf));
-                walker.machine.diagnose(program, program.ty(leaf), node, leaf)
+                let node =
+                    walker.machine.claim(spot.addr, Cell::typed(Tag::Resolved, leaf), program.ty(leaf).size);
+                walker.machine.diagnose(program, program.constraint(leaf), node, leaf)
             }
             Alternative::Leaf(_) => None,
         })
@@ -90,22 +91,30 @@ impl Machine {
     /// Why the query's own constraint fails, if it does.
     pub fn diagnose_query(program: &Program) -> Option<Failure> {
         let mut machine = Self::new(program);
-        let holder = machine.heap.allocate(Cell::typed(Tag::Resolved, TypeId::TOP), program.query.size);
+        let holder = machine.heap.allocate(Cell::typed(Tag::Resolved, TypeId::TOP), 2);
         machine.diagnose(program, &program.query, holder, TypeId::TOP)
     }
 
-    fn diagnose(&mut self, program: &Program, code: &TypeCode, root: Addr, ty: TypeId) -> Option<Failure> {
-        self.regs[0] = Cell::reference(root);
-        let instrs = &program.code[code.start as usize..code.end as usize];
-        let failed = instrs.iter().position(|instr| {
+    fn diagnose(
+        &mut self,
+        program: &Program,
+        constraint: &Constraint,
+        root: Addr,
+        ty: TypeId,
+    ) -> Option<Failure> {
+        self.regs[ROOT] = Cell::reference(root);
+        let requirements = &constraint.requirements;
+        let failed = requirements.iter().position(|requirement| {
             let mark = self.heap.mark();
-            self.execute(program, instr).inspect_err(|_| self.heap.roll_back(mark)).is_err()
+            self.meet_requirement(program, requirement).inspect_err(|_| self.heap.roll_back(mark)).is_err()
         });
-        let Some(progress) = failed else { return self.diagnose_woken(program, instrs.len()) };
+        let Some(progress) = failed else { return self.diagnose_woken(program, requirements.len()) };
 
         let filled = |reg: Reg| {
-            instrs.iter().find_map(|instr| match *instr {
-                Instr::Enter { place, to, ty, .. } | Instr::Load { place, to, ty, .. } if to == reg => {
+            requirements.iter().find_map(|requirement| match *requirement {
+                Requirement::Enter { place, to, ty, .. } | Requirement::Load { place, to, ty, .. }
+                    if to == reg =>
+                {
                     Some((place, ty))
                 }
                 _ => None,
@@ -121,29 +130,29 @@ impl Machine {
             path.reverse();
             path
         };
-        let span = program.spans[code.start as usize + progress];
+        let span = constraint.spans[progress];
         let describe = |cell| self.heap.describe(program, cell);
-        let (path, found, wanted) = match instrs[progress] {
-            Instr::Enter { place, ty, .. } | Instr::Load { place, ty, .. } => (
+        let (path, found, wanted) = match requirements[progress] {
+            Requirement::Enter { place, ty, .. } | Requirement::Load { place, ty, .. } => (
                 path_to(Some(place)),
                 describe(self.at(place).cell),
-                Wanted::Value(describe(Self::free(program, ty))),
+                Wanted::Value(describe(program.free(ty))),
             ),
-            Instr::Constant { place, value } => {
+            Requirement::Constant { place, value } => {
                 self.clash(program, path_to(Some(place)), self.at(place), value)
             }
-            Instr::Same { place, reg } => {
-                self.clash(program, path_to(Some(place)), self.at(place), self.regs[reg as usize])
+            Requirement::Same { place, reg } => {
+                self.clash(program, path_to(Some(place)), self.at(place), self.regs[reg])
             }
-            Instr::Range { reg, low, high } => {
+            Requirement::Range { reg, low, high } => {
                 let range = self.heap.range(Watch { ty: TypeId::TOP, low, high, goals: 0 });
                 (
                     path_to(filled(reg).map(|(place, _)| place)),
-                    describe(self.heap.follow(self.regs[reg as usize]).cell),
+                    describe(self.heap.follow(self.regs[reg]).cell),
                     Wanted::Range(range.to_string()),
                 )
             }
-            Instr::Goal(goal) => {
+            Requirement::Goal(goal) => {
                 let path = path_to(filled(program.goals[goal as usize].target).map(|(place, _)| place));
                 return Some(Failure { path: Some(path), ..self.goal_failure(program, goal, progress) });
             }
@@ -173,7 +182,7 @@ impl Machine {
             ),
             GoalKind::Matches(_) => Wanted::Matching,
         };
-        let found = self.heap.describe(program, self.heap.follow(self.regs[goal.target as usize]).cell);
+        let found = self.heap.describe(program, self.heap.follow(self.regs[goal.target]).cell);
         Failure { path: None, found, wanted, span: goal.span, progress }
     }
 

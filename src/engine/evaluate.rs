@@ -5,9 +5,9 @@ use num_integer::Integer;
 use super::cell::{Cell, Tag};
 use super::goals::Reason;
 use super::heap::Spot;
+use super::machine::Machine;
 use super::program::{Program, Source};
 use super::sets::{Sets, Tuple};
-use super::unify::Machine;
 use crate::grammar::FeatureName;
 use crate::number::{Function, Number};
 use crate::syntax::MAX_ARGUMENTS;
@@ -53,7 +53,7 @@ impl Machine {
     #[inline(always)]
     fn read(&self, source: Source) -> Spot {
         self.heap.follow(match source {
-            Source::Reg(reg) => self.regs[reg as usize],
+            Source::Reg(reg) => self.regs[reg],
             Source::Constant(cell) => cell,
         })
     }
@@ -138,7 +138,7 @@ impl Machine {
         };
         let result = result.map_err(|undefined| Unknown::Fault(Reason::Undefined(undefined)))?;
         // Long numbers take long, so the budgets are looked at sooner.
-        self.fuel = self.fuel.saturating_sub((result.big_bits() / 16) as u32);
+        self.spend((result.big_bits() / 16) as u32);
         Ok(result)
     }
 

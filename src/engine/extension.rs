@@ -13,8 +13,8 @@ use super::cell::Cell;
 use super::evaluate::Unknown;
 use super::goals::Reason;
 use super::heap::{Heap, Spot};
+use super::machine::Machine;
 use super::program::Program;
-use super::unify::Machine;
 use crate::budget::{self, Allowance};
 use crate::diagnostic::{ErrorKind, Problem};
 use crate::hash::Fingerprint;
@@ -116,7 +116,7 @@ impl<'a> Handle<'a> {
 
     /// Counts the call as so many steps towards the next look at the budgets.
     pub fn spend(&mut self, fuel: u32) {
-        self.machine.fuel = self.machine.fuel.saturating_sub(fuel);
+        self.machine.spend(fuel);
     }
 
     /// The search's budgets, for work that may outlast the time between two looks at them.

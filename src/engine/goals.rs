@@ -6,8 +6,8 @@
 use super::cell::{Addr, Cell, Tag};
 use super::evaluate::Unknown;
 use super::heap::{Heap, Spot, Watch};
+use super::machine::{Attempt, Machine, require};
 use super::program::{Goal, GoalKind, Program};
-use super::unify::{Attempt, Machine, require};
 use crate::number::Undefined;
 use crate::syntax::ast::Comparison;
 
@@ -34,11 +34,12 @@ pub(super) enum Reason {
 
 impl Machine {
     /// Runs woken goals until none is left.
-    #[inline]
+    #[inline(always)]
     pub fn settle(&mut self, program: &Program) -> Attempt {
         if self.woken.is_empty() { Ok(()) } else { self.run_woken(program) }
     }
 
+    #[inline(never)]
     fn run_woken(&mut self, program: &Program) -> Attempt {
         while let Some(id) = self.next_woken(program) {
             self.run_goal(program, id)?;
@@ -53,21 +54,24 @@ impl Machine {
         let (id, next) = self.heap.waiting(record);
         self.woken.extend((next != 0).then_some(next));
         for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + 2..) {
-            self.regs[reg as usize] = self.heap.get(addr);
+            self.regs[reg] = self.heap.get(addr);
         }
         Some(id)
     }
 
+    /// Decides a goal whose registers are filled in, or makes it wait on an unknown.
+    #[inline(never)]
     pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {
         let goal = &program.goals[id as usize];
-        let target = self.heap.follow(self.regs[goal.target as usize]);
+        let target = self.heap.follow(self.regs[goal.target]);
         if let GoalKind::Compare(comparison, ops) = &goal.kind
             && let Some(value) = self.small_number(ops)
         {
             if target.cell.is(Tag::Int) && value.is(Tag::Int) {
                 return require(comparison.holds(target.cell.as_int().cmp(&value.as_int())));
             } else if *comparison == Comparison::Equal
-                && target.cell == Cell::typed(Tag::Free, program.model.types.known.number)
+                && (target.cell == program.free_numbers[0]
+                    || (value.is(Tag::Int) && target.cell == program.free_numbers[1]))
             {
                 self.heap.set(target.addr, value);
                 return Ok(());
@@ -114,7 +118,6 @@ impl Machine {
 
     fn note_fault(&mut self, goal: u32, reason: Reason) {
         self.fault.get_or_insert(Fault { goal, reason });
-        self.fuel = 0;
     }
 
     #[inline(never)]
@@ -140,10 +143,10 @@ impl Machine {
     #[inline(never)]
     fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
         let watch = self.heap.watch(on.cell);
-        let record = self.heap.push(Cell::new(Tag::Free, id));
-        self.heap.push(Cell::new(Tag::Free, watch.goals));
+        let record = self.heap.push(Cell::new(Tag::Int, id));
+        self.heap.push(Cell::new(Tag::Int, watch.goals));
         for &reg in &goal.regs {
-            self.heap.push(self.regs[reg as usize]);
+            self.heap.push(self.regs[reg]);
         }
         self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
     }

@@ -1,7 +1,11 @@
-//! The heap and its trail.
+//! The heap, which holds all nodes of a derivation, and the trail, which undoes changes to it.
+//!
+//! A node with features is a header followed by one slot for each. Backtracking cuts the heap back
+//! to a [`Mark`], and restores the older cells from the trail.
 
 use super::cell::{Addr, Cell, Tag};
 use super::sets::Sets;
+use super::stack::Stack;
 use crate::grammar::TypeId;
 use crate::number::{Number, Range};
 
@@ -41,15 +45,15 @@ impl Watch {
 }
 
 /// What a cell held before it was overwritten.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Undo {
     pub addr: Addr,
     pub cell: Cell,
 }
 
-/// The lengths of what is stored beside the cells. Native code copies and compares these as
-/// words of 32 bits.
+/// The lengths of what is stored beside the cells. Native code copies and compares them as one word.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(8))]
 pub(super) struct Stores {
     boxed: u32,
     sets: u32,
@@ -66,9 +70,9 @@ pub(crate) struct Mark {
 #[derive(Clone, Default)]
 #[cfg_attr(test, derive(Debug, PartialEq))]
 pub(crate) struct Heap {
-    pub(super) cells: Vec<Cell>,
+    pub(super) cells: Stack<Cell>,
     /// Old contents of cells below `protected`. Newer cells are dropped whole.
-    pub(super) trail: Vec<Undo>,
+    pub(super) trail: Stack<Undo>,
     pub(super) protected: Addr,
     boxed: Vec<Number>,
     /// The bytes that boxed numbers hold elsewhere.
@@ -79,29 +83,35 @@ pub(crate) struct Heap {
 impl Heap {
     /// Address 0 holds nothing, so that it can end a chain.
     pub fn new() -> Self {
-        Self { cells: vec![Cell::UNSET], ..Self::default() }
+        let mut heap = Self::default();
+        heap.push(Cell::UNSET);
+        heap
     }
 
     #[inline]
     pub fn len(&self) -> Addr {
-        self.cells.len() as Addr
+        self.cells.len as Addr
     }
 
     pub fn cells(&self) -> &[Cell] {
-        &self.cells
+        self.cells.as_slice()
     }
 
     pub fn bytes(&self) -> u64 {
-        (size_of_val(&self.cells[..]) + size_of_val(&self.trail[..]) + size_of_val(&self.boxed[..])) as u64
+        self.cells.bytes()
+            + self.trail.bytes()
+            + size_of_val(&self.boxed[..]) as u64
             + self.boxed_bytes
             + self.sets.bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, addr: Addr) -> Cell {
+        debug_assert!(addr < self.len());
         self.cells[addr as usize]
     }
 
+    /// Overwrites a cell, in a way that backtracking undoes.
     #[inline(always)]
     pub fn set(&mut self, addr: Addr, cell: Cell) {
         let old = std::mem::replace(&mut self.cells[addr as usize], cell);
@@ -121,23 +131,9 @@ impl Heap {
     #[inline(always)]
     pub fn allocate(&mut self, header: Cell, size: u32) -> Addr {
         let addr = self.len();
-        // A fixed length compiles to a few stores, where a variable one calls `memset`.
-        if size <= 8 {
-            self.cells.extend_from_slice(&[
-                header,
-                Cell::UNSET,
-                Cell::UNSET,
-                Cell::UNSET,
-                Cell::UNSET,
-                Cell::UNSET,
-                Cell::UNSET,
-                Cell::UNSET,
-            ]);
-            self.cells.truncate((addr + size) as usize);
-        } else {
-            self.cells.push(header);
-            self.cells.resize((addr + size) as usize, Cell::UNSET);
-        }
+        let cells = self.cells.extend(size as usize);
+        cells.fill(Cell::UNSET);
+        cells[0] = header;
         addr
     }
 
@@ -162,7 +158,7 @@ impl Heap {
     #[inline]
     pub fn mark(&mut self) -> Mark {
         self.protected = self.len();
-        Mark { cells: self.len(), trail: self.trail.len() as u32, stores: self.stores() }
+        Mark { cells: self.len(), trail: self.trail.len as u32, stores: self.stores() }
     }
 
     #[inline]
@@ -170,28 +166,23 @@ impl Heap {
         Stores { boxed: self.boxed.len() as u32, sets: self.sets.len() }
     }
 
+    /// Goes back to the state at a mark that has not been given up.
     #[inline(always)]
     pub fn roll_back(&mut self, mark: Mark) {
-        for &Undo { addr, cell } in self.trail[mark.trail as usize..].iter().rev() {
+        for &Undo { addr, cell } in self.trail.as_slice()[mark.trail as usize..].iter().rev() {
             self.cells[addr as usize] = cell;
         }
-        self.trail.truncate(mark.trail as usize);
-        self.cells.truncate(mark.cells as usize);
-        if self.sets.len() > mark.stores.sets {
-            self.sets.truncate(mark.stores.sets);
-        }
-        if self.boxed.len() > mark.stores.boxed as usize {
-            self.boxed_bytes -= self
-                .boxed
-                .drain(mark.stores.boxed as usize..)
-                .map(|number| extra_bytes(&number))
-                .sum::<u64>();
+        (self.trail.len, self.cells.len) = (mark.trail as usize, mark.cells as usize);
+        if self.sets.len() > mark.stores.sets || self.boxed.len() > mark.stores.boxed as usize {
+            self.truncate_stores(mark.stores);
         }
     }
 
-    /// Enough of the newest mark to [`release`](Self::release) to.
-    pub fn newest_mark(&self) -> Mark {
-        Mark { cells: self.protected, ..Mark::default() }
+    #[inline(never)]
+    fn truncate_stores(&mut self, stores: Stores) {
+        self.sets.truncate(stores.sets);
+        self.boxed_bytes -=
+            self.boxed.drain(stores.boxed as usize..).map(|number| extra_bytes(&number)).sum::<u64>();
     }
 
     /// Gives up every mark that is newer than `newest`.
@@ -235,7 +226,7 @@ impl Heap {
         if cell.is(Tag::Free) {
             return Watch { ty: cell.ty(), low: Cell::UNSET, high: Cell::UNSET, goals: 0 };
         }
-        let record = &self.cells[cell.payload() as usize..][..Watch::CELLS as usize];
+        let record = &self.cells()[cell.payload() as usize..][..Watch::CELLS as usize];
         let [ty, low, high, goals] =
             [Watch::TYPE, Watch::LOW, Watch::HIGH, Watch::GOALS].map(|at| record[at as usize]);
         Watch { ty: ty.ty(), low, high, goals: goals.payload() }
@@ -244,13 +235,24 @@ impl Heap {
     #[inline]
     pub fn set_watch(&mut self, addr: Addr, watch: Watch) {
         let record = self.len();
-        self.cells.extend_from_slice(&[
+        self.cells.extend(Watch::CELLS as usize).copy_from_slice(&[
             Cell::typed(Tag::Free, watch.ty),
             watch.low,
             watch.high,
-            Cell::new(Tag::Free, watch.goals),
+            Cell::new(Tag::Int, watch.goals),
         ]);
         self.set(addr, Cell::new(Tag::Watched, record));
+    }
+
+    /// How far a finite range's last value is above its first. No search gets to the end of a longer one.
+    #[inline]
+    pub fn last_offset(&self, range: Cell) -> i64 {
+        let Watch { low, high, .. } = self.watch(range);
+        if low.is(Tag::Int) && high.is(Tag::Int) {
+            return high.as_int() - low.as_int();
+        }
+        let span = self.number(high).zip(self.number(low)).and_then(|(high, low)| high.sub(&low).to_i64());
+        span.unwrap_or(i64::MAX).min(i64::MAX / 2)
     }
 
     pub fn range(&self, watch: Watch) -> Range {

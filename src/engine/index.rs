@@ -15,6 +15,7 @@ use super::program::{Demand, Program, Route};
 use super::table::Table;
 use crate::grammar::TypeId;
 use crate::number::Number;
+use crate::syntax::ast::Comparison;
 
 /// A branch of a tree looks at no more paths than this.
 const MAX_PROBES: usize = 8;
@@ -30,22 +31,22 @@ pub(super) struct Candidates {
     pub end: u32,
 }
 
-pub(super) struct Decision {
+struct Decision {
     /// Where to look, or nowhere if the candidates are final.
-    pub route: Route,
-    pub candidates: Candidates,
+    route: Route,
+    candidates: Candidates,
     cases: SmallVec<[(Cell, u32); LISTED_CASES]>,
     /// The numbers that candidates compare with, ascending. Numbers between two are one case.
-    pub thresholds: Vec<Number>,
+    thresholds: Vec<Number>,
     parent: Option<u32>,
 }
 
 pub(super) struct Index {
-    pub leaves: Vec<TypeId>,
+    leaves: Vec<TypeId>,
     /// By type.
     all: Vec<Option<Candidates>>,
     roots: Vec<Option<u32>>,
-    pub decisions: Vec<Decision>,
+    decisions: Vec<Decision>,
     further_cases: HashMap<(u32, Cell), u32>,
     /// By decision, and the tag of their values.
     tables: HashMap<(u32, Tag), Table>,
@@ -53,11 +54,11 @@ pub(super) struct Index {
 
 /// The node being resolved.
 #[derive(Clone, Copy)]
-struct Subject<'a> {
-    program: &'a Program,
-    heap: &'a Heap,
-    addr: Addr,
-    ty: TypeId,
+pub(super) struct Subject<'a> {
+    pub program: &'a Program,
+    pub heap: &'a Heap,
+    pub addr: Addr,
+    pub ty: TypeId,
 }
 
 impl Index {
@@ -82,48 +83,42 @@ impl Index {
         })
     }
 
-    /// The leaves that the node with slots at `addr` may still take.
-    #[inline(always)]
-    pub fn candidates(&mut self, program: &Program, heap: &Heap, addr: Addr, ty: TypeId) -> Candidates {
-        let subject = Subject { program, heap, addr, ty };
-        let mut at = self.roots[ty.index()].unwrap_or_else(|| self.add_root(subject));
-        loop {
-            let decision = &self.decisions[at as usize];
-            if decision.route.is_empty() {
-                return decision.candidates;
-            }
-            let cell = subject.probe(&decision.route);
-            let key = key(subject, cell, &decision.thresholds);
-            at = match decision.cases.iter().find(|(case, _)| *case == key) {
-                Some(&(_, next)) => next,
-                None => self.rare_case(subject, at, key, cell),
-            };
+    /// The first decision for nodes with slots of the subject's type.
+    pub fn root(&mut self, subject: Subject<'_>) -> u32 {
+        self.roots[subject.ty.index()].unwrap_or_else(|| {
+            let candidates = self.all(subject.program, subject.ty);
+            let root = self.decide(subject, candidates, None);
+            *self.roots[subject.ty.index()].insert(root)
+        })
+    }
+
+    /// Where a decision looks, and the leaves that are left before it does. It is final if the route is empty.
+    pub fn decision(&self, at: u32) -> (&Route, Candidates) {
+        let Decision { route, candidates, .. } = &self.decisions[at as usize];
+        (route, *candidates)
+    }
+
+    /// The decision that follows the one `at`, whose route ends in `cell` at the subject.
+    #[inline]
+    pub fn next(&mut self, subject: Subject<'_>, at: u32, cell: Cell) -> u32 {
+        let decision = &self.decisions[at as usize];
+        let key = key(subject, cell, &decision.thresholds);
+        match decision.cases.iter().find(|(case, _)| *case == key) {
+            Some(&(_, next)) => next,
+            None => self.rare_case(subject, at, key, cell),
         }
     }
 
-    /// Grows whenever the index does.
-    pub fn size(&self) -> usize {
-        self.leaves.len() + self.decisions.len()
-    }
-
-    /// Every leaf of a type, if they have been asked for.
-    pub fn known_leaves(&self, ty: TypeId) -> Option<Candidates> {
-        self.all[ty.index()]
-    }
-
-    /// A type's first decision, if it has one yet.
-    pub fn root(&self, ty: TypeId) -> Option<u32> {
-        self.roots[ty.index()]
-    }
-
-    /// By decision: the keys met so far, and the decisions that they lead to.
-    pub fn cases(&self) -> Vec<Vec<(Cell, u32)>> {
-        let mut cases: Vec<_> = self.decisions.iter().map(|decision| decision.cases.to_vec()).collect();
-        for (&(at, key), &next) in &self.further_cases {
-            cases[at as usize].push((key, next));
-        }
-        cases.iter_mut().for_each(|cases| cases.sort_by_key(|&(_, next)| next));
-        cases
+    /// The least and the greatest cell that a decision treats as it does this string or small integer.
+    pub fn class(&self, at: u32, cell: Cell) -> (Cell, Cell) {
+        let thresholds = &self.decisions[at as usize].thresholds;
+        let place = cell.is(Tag::Int).then(|| thresholds.binary_search(&Number::from(cell.as_int())));
+        let Some(Err(above)) = place else { return (cell, cell) };
+        let low =
+            above.checked_sub(1).and_then(|below| Comparison::Greater.integers(&thresholds[below])?.low);
+        let high = thresholds.get(above).and_then(|above| Comparison::Less.integers(above)?.high);
+        let small = |bound: Option<Number>| Cell::int(bound?.to_i64()?);
+        (small(low).unwrap_or(Cell::LEAST_INT), small(high).unwrap_or(Cell::GREATEST_INT))
     }
 
     fn store(&mut self, leaves: Vec<TypeId>) -> Candidates {
@@ -132,15 +127,9 @@ impl Index {
         Candidates { start, end: self.leaves.len() as u32 }
     }
 
-    fn listed(&self, candidates: Candidates) -> &[TypeId] {
+    #[inline]
+    pub fn listed(&self, candidates: Candidates) -> &[TypeId] {
         &self.leaves[candidates.start as usize..candidates.end as usize]
-    }
-
-    #[cold]
-    fn add_root(&mut self, subject: Subject<'_>) -> u32 {
-        let candidates = self.all(subject.program, subject.ty);
-        let root = self.decide(subject, candidates, None);
-        *self.roots[subject.ty.index()].insert(root)
     }
 
     #[inline(never)]
@@ -151,7 +140,10 @@ impl Index {
         let mut left = self.shortlist(subject.program, at, cell);
         let Decision { route, candidates, .. } = &self.decisions[at as usize];
         let fits = |leaf: &TypeId| {
-            subject.program.demands[leaf.index()]
+            subject
+                .program
+                .constraint(*leaf)
+                .demands
                 .iter()
                 .all(|(path, demand)| path != route || subject.meets(cell, demand))
         };
@@ -189,7 +181,7 @@ impl Index {
         let leaves = self.listed(candidates);
         let mut by_route: BTreeMap<&Route, Vec<&Demand>> = BTreeMap::new();
         if leaves.len() > 1 && probed.len() < MAX_PROBES {
-            for (route, demand) in leaves.iter().flat_map(|leaf| &subject.program.demands[leaf.index()]) {
+            for (route, demand) in leaves.iter().flat_map(|leaf| &subject.program.constraint(*leaf).demands) {
                 by_route.entry(route).or_default().push(demand);
             }
         }
@@ -215,21 +207,35 @@ impl Index {
     }
 }
 
-impl Subject<'_> {
-    /// What is at the end of a route, or an unset cell if the route is not built yet.
+impl Heap {
+    /// What is at the end of a route from a node with slots, or an unset cell if the route is not built yet.
     ///
     /// No feature is checked on the way. If a node's type suits a leaf, the offset holds the
     /// leaf's feature or nothing; and if it does not, the leaf fails whatever is read.
     #[inline(always)]
-    fn probe(self, route: &[u32]) -> Cell {
-        let mut spot = self.heap.load(self.addr + route[0]);
-        for offset in &route[1..] {
-            if !spot.cell.is_header() || *offset >= self.program.ty(spot.cell.ty()).size {
+    pub(super) fn probe(&self, program: &Program, node: Addr, route: &[u32]) -> Cell {
+        let Some((first, rest)) = route.split_first() else { return Cell::UNSET };
+        let mut spot = self.load(node + first);
+        for offset in rest {
+            if !spot.cell.is_header() || *offset >= program.ty(spot.cell.ty()).size {
                 return Cell::UNSET;
             }
-            spot = self.heap.load(spot.addr + offset);
+            spot = self.load(spot.addr + offset);
         }
         spot.cell
+    }
+}
+
+impl<'a> Subject<'a> {
+    /// The node with slots at an address.
+    #[inline]
+    pub fn at(program: &'a Program, heap: &'a Heap, addr: Addr) -> Self {
+        Self { program, heap, addr, ty: heap.get(addr).ty() }
+    }
+
+    #[inline]
+    pub fn probe(self, route: &[u32]) -> Cell {
+        self.heap.probe(self.program, self.addr, route)
     }
 
     fn meets(self, cell: Cell, demand: &Demand) -> bool {

@@ -1,31 +1,46 @@
-//! Resolution: compiled constraints run on a flat heap, with a trail for backtracking.
-//! Nothing here knows of files, of drawing or of any particular grammar.
+//! Resolution: finds the answers to a query. Nothing here knows of files, of drawing or of any
+//! particular grammar.
+//!
+//! Each group of modules below builds on those before it. `docs/architecture.md` follows a query through them.
 
 // Some of the engine is there only for native code to read.
-#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_imports))]
 
+// Memory: cells, and the stacks that hold them.
 mod cell;
-mod choice;
-mod compile;
-mod diagnose;
-mod evaluate;
-mod execute;
-mod extension;
-mod goals;
 mod heap;
+mod sets;
+mod stack;
+
+// A grammar's constraints as requirements, and the index that rules out leaves.
+mod compile;
 mod index;
 mod literals;
+mod program;
+mod table;
+
+// What can be done to the heap: unification, goals and a formalism's functions.
+mod apply;
+mod evaluate;
+mod extension;
+mod fingerprint;
+mod goals;
+mod machine;
+mod unify;
+
+// Instructions, and the two back ends that run them.
+mod code;
 #[cfg_attr(not(target_arch = "x86_64"), path = "no_native.rs")]
 mod native;
-mod program;
+mod walker;
+
+// The orders, and why a search has failed or stopped.
+mod diagnose;
 mod search;
-mod sets;
 mod stop;
-mod table;
+
 #[cfg(test)]
 mod tests;
-mod unify;
-mod walk;
 
 pub(crate) use cell::{Addr, Cell, Tag};
 pub(crate) use diagnose::{Alternative, Failure, Wanted};
@@ -34,6 +49,6 @@ pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
 pub use search::Order;
 pub(crate) use search::{
-    Aim, ByHand, DeadEnd, Driver, Explorer, Observer, Outcome, Plan, Trial, dead_ends, query_failure,
+    Aim, ByHand, DeadEnd, Driver, Explorer, Outcome, Plan, Setup, dead_ends, query_failure,
 };
-pub(crate) use walk::Walker;
+pub(crate) use walker::{Trial, Walker};

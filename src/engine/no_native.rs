@@ -1,20 +1,19 @@
 //! Stands in for native code on the processors that it is not written for.
 
-use super::choice::{Choice, Task};
+use super::code::{Code, Pc};
 use super::program::Program;
-use super::walk::Walker;
-use crate::grammar::TypeId;
+use super::walker::Walker;
 
 pub(super) struct Native;
 
 impl Native {
-    pub fn new(_: &Program) -> Self {
+    pub fn new(_: bool) -> Self {
         Self
     }
 
-    pub fn note(&mut self, _: TypeId) {}
+    pub fn update(&mut self, _: &Program, _: &Code, _: u64) {}
 
-    pub fn run(&mut self, _: &Program, _: &mut Walker, _: &mut Vec<Choice>, task: Task) -> Task {
-        task
+    pub fn run(&mut self, _: &Program, _: &Code, _: &mut Walker, _: Pc) -> bool {
+        false
     }
 }

@@ -1,19 +1,25 @@
-//! A query and the constraints that it can reach, compiled.
+//! A query and the constraints that it can reach, in the form that every search of it starts from.
+//!
+//! Each constraint is a list of *requirements*, which say what its slots must hold. Searches make
+//! their instructions from these.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::cell::{Addr, Cell};
+use super::cell::{Addr, Cell, Tag};
 use super::extension::Extensions;
 use super::heap::Heap;
-use crate::grammar::{Model, TypeId};
+use crate::grammar::{Model, Slot, TypeId};
 use crate::number::Number;
 use crate::syntax::ast::{Comparison, Op};
 use crate::syntax::{Sources, Span};
 
-/// Registers hold the nodes of the constraint being applied. Register 0 is its root.
+/// Registers hold the nodes of the constraint being applied.
 pub(super) type Reg = u32;
+
+/// The register of the node that the constraint is applied to.
+pub(super) const ROOT: Reg = 0;
 
 /// A slot of the node in a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,39 +28,21 @@ pub(super) struct Place {
     pub offset: u32,
 }
 
-/// Each instruction reads what exists and builds what does not.
+/// One thing that a constraint asks of a node. Meeting it reads what exists and builds what does not.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Instr {
+pub(super) enum Requirement {
     /// The slot holds a node of the type, with room for its features.
-    Enter {
-        place: Place,
-        to: Reg,
-        ty: TypeId,
-        declared: TypeId,
-    },
+    Enter { place: Place, to: Reg, ty: TypeId, declared: TypeId },
     /// The slot holds a node of the type, whose features do not matter. `narrows` is false
     /// where the feature's declared type already guarantees the type.
-    Load {
-        place: Place,
-        to: Reg,
-        ty: TypeId,
-        narrows: bool,
-    },
+    Load { place: Place, to: Reg, ty: TypeId, narrows: bool },
     /// The slot holds a constant, or a list of constants.
-    Constant {
-        place: Place,
-        value: Cell,
-    },
+    Constant { place: Place, value: Cell },
     /// The slot holds the node in a register.
-    Same {
-        place: Place,
-        reg: Reg,
-    },
-    Range {
-        reg: Reg,
-        low: Cell,
-        high: Cell,
-    },
+    Same { place: Place, reg: Reg },
+    /// The integer in a register is within inclusive bounds, each of which may be unset.
+    Range { reg: Reg, low: Cell, high: Cell },
+    /// The goal with this number holds.
     Goal(u32),
 }
 
@@ -92,16 +80,6 @@ pub(super) struct Guide {
     pub name_hash: u64,
 }
 
-/// One feature for the walk to visit. Step 0 is the end of every walk.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Step {
-    pub offset: u32,
-    pub declared: TypeId,
-    /// The value's type, if the leaf gives it features. It is then likely to be unresolved.
-    pub built: Option<TypeId>,
-    pub next: u32,
-}
-
 /// What resolution does at a node of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -117,14 +95,25 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TypeCode {
+pub(super) struct TypeInfo {
     pub kind: Kind,
-    pub late: bool,
+    pub is_late: bool,
+    /// The cells that a node needs to become any of the subtypes in place.
     pub size: u32,
-    /// A leaf's instructions, and its first step.
-    pub start: u32,
-    pub end: u32,
-    pub walk: u32,
+}
+
+/// A leaf's constraint with all that it inherits, or the query's.
+#[derive(Clone, Default)]
+pub(super) struct Constraint {
+    /// The structure depth first, and then the goals.
+    pub requirements: Vec<Requirement>,
+    /// By requirement: where the grammar asks for it.
+    pub spans: Vec<Span>,
+    /// The slots to visit, in order. Constants are left out, and so is a second slot with one value.
+    pub walk: Vec<Slot>,
+    pub demands: Vec<(Route, Demand)>,
+    /// How many registers the requirements use.
+    pub registers: Reg,
 }
 
 /// Offsets from a node to one inside it.
@@ -144,18 +133,20 @@ pub(crate) struct Program {
     pub sources: Sources,
     /// Set by whoever compiles a query that calls a formalism's functions.
     pub extensions: Extensions,
-    pub(super) types: Vec<TypeCode>,
+    /// These three are by type. Only the leaves that the query can reach have their constraints.
+    pub(super) types: Vec<TypeInfo>,
     pub(super) guides: Vec<Guide>,
-    pub(super) code: Vec<Instr>,
-    /// By instruction: where the grammar asks for it.
-    pub(super) spans: Vec<Span>,
-    pub(super) steps: Vec<Step>,
+    pub(super) constraints: Vec<Constraint>,
+    /// Its root is a node whose only slot holds the query's node.
+    pub(super) query: Constraint,
     pub(super) goals: Vec<Goal>,
-    /// By leaf.
-    pub(super) demands: Vec<Vec<(Route, Demand)>>,
-    /// The query, as a leaf whose only slot is the root.
-    pub(super) query: TypeCode,
-    pub(super) registers: usize,
+    /// The most registers of any constraint, and the most cells of any node.
+    pub(super) registers: Reg,
+    pub(super) max_size: u32,
+    /// A free `number`, and a free `integer`.
+    pub(super) free_numbers: [Cell; 2],
+    /// Choosing a leaf can leave a node open, as where `string` is given a supertype.
+    pub(super) has_open_leaves: bool,
     /// Every search starts from this heap, which holds the constant lists and numbers.
     pub(super) constants: Heap,
     /// Every string, in alphabetical order, with the first place where it is written.
@@ -164,10 +155,33 @@ pub(crate) struct Program {
 
 impl Program {
     #[inline]
-    pub(super) fn ty(&self, ty: TypeId) -> &TypeCode {
+    pub(super) fn ty(&self, ty: TypeId) -> &TypeInfo {
         &self.types[ty.index()]
     }
 
+    #[inline]
+    pub(super) fn constraint(&self, leaf: TypeId) -> &Constraint {
+        &self.constraints[leaf.index()]
+    }
+
+    /// A node of which only the type is known.
+    #[inline]
+    pub(super) fn free(&self, ty: TypeId) -> Cell {
+        Cell::typed(if self.ty(ty).kind == Kind::Atom { Tag::Atom } else { Tag::Free }, ty)
+    }
+
+    /// Whether a type is a leaf with features whose constraint says no more than their declared types.
+    #[inline]
+    pub(super) fn is_unconstrained(&self, ty: TypeId) -> bool {
+        self.ty(ty).kind == Kind::Leaf && self.constraint(ty).requirements.is_empty()
+    }
+
+    /// Whether resolving a node of a type does nothing but visit its slots.
+    pub(super) fn is_plain(&self, ty: TypeId) -> bool {
+        self.is_unconstrained(ty) && !self.ty(ty).is_late
+    }
+
+    /// The text of a string, and the first place where it is written.
     pub fn string(&self, cell: Cell) -> &(Arc<str>, Span) {
         &self.strings[cell.payload() as usize]
     }

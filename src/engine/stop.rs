@@ -9,7 +9,7 @@ use super::goals::Reason;
 use super::heap::Spot;
 use super::program::{GoalKind, Program};
 use super::search::Order;
-use super::walk::Walker;
+use super::walker::Walker;
 use crate::diagnostic::{ErrorKind, Problem, listing};
 use crate::grammar::{FeatureName, TypeId};
 use crate::number::{MAX_BITS, Undefined};
@@ -112,12 +112,13 @@ impl Walker {
         for cell in recent.filter(|cell| cell.is(Tag::Resolved) && cell.ty() != TypeId::TOP) {
             *counts.entry(cell.ty()).or_default() += 1;
         }
-        let above = std::iter::successors(Some(self.position), |at| {
-            (at.up != 0).then(|| self.frames[at.up as usize])
-        });
-        let older =
-            above.take(RECENT_CELLS / 8).filter(|at| (at.node as usize) + RECENT_CELLS < heap.len() as usize);
-        for ty in older.map(|at| heap.load(at.node).cell.ty()).filter(|&ty| ty != TypeId::TOP) {
+        let ups = std::iter::successors(Some(self.up), |&up| Some(self.frames[up as usize].up));
+        let frames = ups.take_while(|&up| up != 0).map(|up| self.frames[up as usize].node);
+        let above = std::iter::once(self.node).chain(frames).take(RECENT_CELLS / 8);
+        let older = above
+            .filter(|&node| (node as usize) + RECENT_CELLS < heap.len() as usize)
+            .map(|node| heap.load(node).cell);
+        for ty in older.filter(|cell| cell.is_header() && cell.ty() != TypeId::TOP).map(|cell| cell.ty()) {
             *counts.entry(ty).or_default() += 1;
         }
         let mut busiest: Vec<_> = counts.into_iter().collect();
@@ -167,7 +168,7 @@ impl Walker {
 
     /// The node whose features the walk is among.
     pub fn parent(&self) -> Spot {
-        self.heap().load(self.position.node)
+        self.heap().load(self.node)
     }
 
     /// "type.FEATURE" for the node that the walk has just come to, unless it was passed earlier.

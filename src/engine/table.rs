@@ -38,7 +38,7 @@ impl Table {
         };
         let mut table = Self::default();
         for (leaf, at) in leaves.iter().zip(0..) {
-            let demand = program.demands[leaf.index()].iter().find(|(path, _)| path[..] == *route);
+            let demand = program.constraint(*leaf).demands.iter().find(|(path, _)| path[..] == *route);
             match demand.and_then(|(_, demand)| demanded(demand)) {
                 Some(value) => table.by_value.entry(value).or_default().push(at),
                 None => table.others.push(at),

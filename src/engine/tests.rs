@@ -5,8 +5,8 @@ use std::fmt::Write;
 use proptest::prelude::*;
 
 use super::cell::{Addr, Cell, Tag};
+use super::machine::{Attempt, Machine};
 use super::program::Program;
-use super::unify::{Attempt, Machine};
 use crate::grammar::{TypeId, fixture};
 
 /// `a` and `b` need an added meet, and `F` and `G` share a node only in some subtypes.

@@ -3,23 +3,10 @@
 //! A failed unification leaves the heap half changed. The caller rolls it back.
 
 use super::cell::{Addr, Cell, Tag};
-use super::evaluate::Operand;
-use super::goals::Fault;
 use super::heap::{Heap, Spot, Watch};
+use super::machine::{Attempt, Machine, require};
 use super::program::{Kind, Program};
-use crate::diagnostic::{ErrorKind, Problem};
 use crate::grammar::TypeId;
-
-/// A branch of the search has failed.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) struct Failed;
-
-pub(super) type Attempt<T = ()> = Result<T, Failed>;
-
-#[inline]
-pub(super) fn require(condition: bool) -> Attempt {
-    if condition { Ok(()) } else { Err(Failed) }
-}
 
 pub(super) const MEETS: usize = 1 << 10;
 
@@ -37,39 +24,8 @@ impl Meet {
     pub const SPREAD: usize = 41;
 }
 
-/// The heap, and the scratch space of the operations on it.
-pub(super) struct Machine {
-    pub heap: Heap,
-    pub regs: Vec<Cell>,
-    /// Chains of goals whose node has changed.
-    pub woken: Vec<Addr>,
-    /// An expression without a value. It is an error unless the step fails anyway.
-    pub fault: Option<Fault>,
-    /// The error behind a fault that a formalism's function gave.
-    pub refusal: Option<(ErrorKind, Problem)>,
-    /// Steps until the budgets are looked at again.
-    pub fuel: u32,
-    pub operands: Vec<Operand>,
-    pairs: Vec<(Addr, Addr)>,
-    /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
-    pub meets: Box<[Meet; MEETS]>,
-}
-
 impl Machine {
-    pub fn new(program: &Program) -> Self {
-        Self {
-            heap: program.constants.clone(),
-            regs: vec![Cell::UNSET; program.registers],
-            woken: Vec::new(),
-            fault: None,
-            refusal: None,
-            fuel: 0,
-            operands: Vec::new(),
-            pairs: Vec::new(),
-            meets: Box::new([Meet { types: 0, met: Cell::UNSET }; MEETS]),
-        }
-    }
-
+    /// The most general type below both.
     #[inline(always)]
     pub fn meet(&mut self, program: &Program, a: TypeId, b: TypeId) -> Attempt<TypeId> {
         if a == b {
@@ -83,12 +39,7 @@ impl Machine {
         require(!entry.met.is(Tag::Ref)).map(|()| entry.met.ty())
     }
 
-    /// A node of which only the type is known.
-    #[inline]
-    pub fn free(program: &Program, ty: TypeId) -> Cell {
-        Cell::typed(if program.ty(ty).kind == Kind::Atom { Tag::Atom } else { Tag::Free }, ty)
-    }
-
+    /// Unifies a node with a type.
     #[inline(never)]
     pub fn narrow(&mut self, program: &Program, spot: Spot, ty: TypeId) -> Attempt {
         let Spot { addr, cell } = spot;
@@ -98,11 +49,7 @@ impl Machine {
                 if met != cell.ty() {
                     self.heap.set(
                         addr,
-                        if cell.is(Tag::Free) {
-                            Self::free(program, met)
-                        } else {
-                            Cell::typed(cell.tag(), met)
-                        },
+                        if cell.is(Tag::Free) { program.free(met) } else { Cell::typed(cell.tag(), met) },
                     );
                 }
                 Ok(())
@@ -147,12 +94,14 @@ impl Machine {
         Ok(())
     }
 
+    /// Whether a number is within inclusive bounds, each of which may be unset.
     #[inline]
     pub fn within(&self, number: Cell, low: Cell, high: Cell) -> Attempt {
         require(low == Cell::UNSET || self.heap.compare(low, number).is_le())?;
         require(high == Cell::UNSET || self.heap.compare(number, high).is_le())
     }
 
+    /// Notes a chain of goals to be run when the machine next settles.
     #[inline]
     pub fn wake(&mut self, goals: Addr) {
         if goals != 0 {
@@ -191,6 +140,7 @@ impl Machine {
         Ok(())
     }
 
+    /// Makes two nodes one.
     #[inline(never)]
     pub fn unify(&mut self, program: &Program, a: Spot, b: Spot) -> Attempt {
         if a.cell.is_header() && b.cell.is_header() {
@@ -260,7 +210,7 @@ impl Machine {
 
 #[cold]
 fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Cell {
-    program.model.types.meet(a, b).map_or(Cell::reference(0), |met| Machine::free(program, met))
+    program.model.types.meet(a, b).map_or(Cell::reference(0), |met| program.free(met))
 }
 
 impl Heap {

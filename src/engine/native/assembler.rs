@@ -1,15 +1,13 @@
-//! The registers, the tables and the small pieces that all native code is made of.
+//! The registers, and the small pieces that all native code is made of.
 
-use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
-use fixedbitset::FixedBitSet;
 
-use super::context::{Context, Exit, Service};
 use crate::engine::cell::{Cell, Tag};
+use crate::engine::code::{Code, FAIL, Pc, Place, Register};
 use crate::engine::heap::Undo;
-use crate::engine::index::Index;
-use crate::engine::program::{Program, Reg};
+use crate::engine::program::Program;
+use crate::engine::unify::{MEETS, Meet};
 use crate::grammar::TypeId;
 
 /// Assembles with the registers under their names. `_D` is a register's low half.
@@ -17,16 +15,18 @@ macro_rules! emit {
     ($assembler:ident $($code:tt)*) => {
         dynasmrt::dynasm!($assembler.ops
             ; .arch x64
-            ; .alias CONTEXT, r15
-            // The heap's first cell and its length, the trail's end, and the machine's registers.
-            ; .alias HEAP, r14; .alias TOP, r13; .alias TOP_D, r13d; .alias TRAIL, r11; .alias REGS, r12
-            // The walk's position, and the node that is being resolved.
-            ; .alias NODE, rbx; .alias NODE_D, ebx; .alias STEP, r10; .alias STEP_D, r10d
-            ; .alias UP, rbp; .alias UP_D, ebp; .alias OWN, r9; .alias OWN_D, r9d
-            // Two spots. The byte of a cell that is no number is exactly its tag.
-            ; .alias CELL, rax; .alias TAG, al; .alias ADDR, rdx; .alias ADDR_D, edx
-            ; .alias OTHER, rsi; .alias OTHER_TAG, sil; .alias OTHER_ADDR, rdi; .alias OTHER_ADDR_D, edi
-            // A routine's argument, mostly a type, and scratch.
+            ; .alias WALKER, r15
+            // The heap's first cell, its length and its `protected`, and the address of the trail's top.
+            ; .alias HEAP, r14; .alias TOP, r13; .alias TOP_D, r13d; .alias PROTECTED_D, r10d; .alias TRAIL, r12
+            // The walker's and the machine's fields of these names.
+            ; .alias NODE, rbx; .alias NODE_D, ebx; .alias UP, rbp; .alias UP_D, ebp
+            ; .alias SUBJECT, r9; .alias SUBJECT_D, r9d; .alias FUEL, r11
+            // Two spots. The low byte of a cell that is no number is exactly its tag, and that of a
+            // number is above all other tags but those of constants.
+            ; .alias CELL, rax; .alias CELL_D, eax; .alias TAG, al; .alias ADDR, rdx; .alias ADDR_D, edx
+            ; .alias OTHER, rsi; .alias OTHER_D, esi; .alias OTHER_TAG, sil
+            ; .alias OTHER_ADDR, rdi; .alias OTHER_ADDR_D, edi
+            // Scratch. At a jump through the table of addresses, `ARG` is the instruction's place.
             ; .alias ARG, rcx; .alias ARG_D, ecx; .alias ARG_TAG, cl
             ; .alias TEMP, r8; .alias TEMP_D, r8d; .alias TEMP_TAG, r8b
             $($code)*
@@ -34,54 +34,41 @@ macro_rules! emit {
     };
 }
 
-/// Where a field is, as a displacement.
+/// Where a field of the walker, or of another type, is.
 macro_rules! at {
     ($ty:ty, $($field:tt)+) => { std::mem::offset_of!($ty, $($field)+) as i32 };
-    ($($field:tt)+) => { at!(super::context::Context, $($field)+) };
+    ($($field:tt)+) => { at!(crate::engine::walker::Walker, $($field)+) };
 }
 
 pub(super) use {at, emit};
 
-pub(super) const FREE: i8 = Tag::Free as i8;
 pub(super) const WATCHED: i8 = Tag::Watched as i8;
 pub(super) const UNRESOLVED: i8 = Tag::Node as i8;
 pub(super) const RESOLVED: i8 = Tag::Resolved as i8;
 pub(super) const REF: i8 = Tag::Ref as i8;
 pub(super) const ATOM: i8 = Tag::Atom as i8;
 pub(super) const INT: i8 = Tag::Int as i8;
-pub(super) const RATIO: i8 = Tag::Ratio as i8;
 pub(super) const STRING: i8 = Tag::String as i8;
 
-/// The parts of the table of code addresses.
-#[derive(Clone, Copy)]
-pub(super) enum Table {
-    /// By step: walks on from it.
-    Step,
-    /// By type: resolves the node with slots at `ADDR`.
-    Node,
-    /// By type: resolves or passes the free node at `ADDR`.
-    Free,
-    /// By type: gives the node at `ADDR` that leaf.
-    Leaf,
-    /// By goal: runs the woken goal whose record is at `ADDR`.
-    Goal,
+// What native code keeps on the processor's stack: the context, the table of addresses, and the
+// heap's stores as the interpreter left them.
+pub(super) const CONTEXT: i32 = 0;
+pub(super) const ADDRESSES: i32 = 8;
+pub(super) const STORES: i32 = 16;
+
+/// The shift that turns a place in a stack of `T` into a distance in bytes.
+pub(super) const fn shift<T>() -> i8 {
+    const { assert!(size_of::<T>().is_power_of_two()) };
+    size_of::<T>().trailing_zeros() as i8
 }
 
-pub(super) struct Code {
-    buffer: ExecutableBuffer,
-    pub table: Vec<usize>,
-    /// The most cells, trail entries or woken goals that one unit of fuel adds.
-    pub weight: u32,
+/// Where one of the machine's registers is in the walker.
+pub(super) fn register(register: Register) -> i32 {
+    at!(machine.regs.first) + i32::from(register) * 8
 }
 
-impl Code {
-    pub fn start(&self) -> *const u8 {
-        self.buffer.as_ptr()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.buffer.len() + size_of_val(&self.table[..]) / 16
-    }
+pub(super) fn bits(cell: Cell) -> i64 {
+    cell.bits() as i64
 }
 
 type Later<'a> = Box<dyn FnOnce(&mut Assembler<'a>) + 'a>;
@@ -89,180 +76,72 @@ type Later<'a> = Box<dyn FnOnce(&mut Assembler<'a>) + 'a>;
 pub(super) struct Assembler<'a> {
     pub ops: VecAssembler<X64Relocation>,
     pub program: &'a Program,
-    pub index: &'a Index,
-    pub seen: &'a FixedBitSet,
-    pub weight: u32,
-    /// By leaf: where its code gives it to the node with slots at `ADDR`, if it has code.
-    pub leaves: Vec<Option<DynamicLabel>>,
-    /// By type: where its code resolves the node with slots at `ADDR`, if it has code.
-    pub nodes: Vec<Option<DynamicLabel>>,
-    /// Offsets into the code.
-    table: Vec<usize>,
+    pub code: &'a Code,
+    /// By instruction: its code, and the code that hands it to the interpreter, once that is needed.
+    labels: Vec<DynamicLabel>,
+    slow: Vec<Option<DynamicLabel>>,
+    /// The instruction that is being assembled.
+    pub pc: Pc,
     /// Rare cases, which are kept out of the way of common ones.
-    later: Vec<Later<'a>>,
-}
-
-/// Where a machine register is in `REGS`.
-pub(super) fn register(reg: Reg) -> i32 {
-    reg as i32 * 8
-}
-
-pub(super) fn bits(cell: Cell) -> i64 {
-    cell.bits() as i64
+    later: Vec<(Pc, Later<'a>)>,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(program: &'a Program, index: &'a Index, seen: &'a FixedBitSet) -> Self {
-        let types = program.types.len();
-        Self {
-            ops: VecAssembler::new(0),
-            program,
-            index,
-            seen,
-            weight: 4,
-            leaves: vec![None; types],
-            nodes: vec![None; types],
-            table: vec![0; program.steps.len() + 3 * types + program.goals.len()],
-            later: Vec::new(),
-        }
-    }
-
-    /// Nothing, if the system gives no executable memory.
-    pub fn compile(mut self) -> Option<Code> {
-        self.border();
-        self.choose_types();
-        self.unification();
-        self.backtracking();
-        self.settling();
-        self.walking();
-        self.types();
-        while let Some(rare_case) = self.later.pop() {
-            rare_case(&mut self);
-        }
-        let bytes = self.ops.finalize().expect("every label is defined");
-        let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
-        buffer.set_len(bytes.len());
-        buffer.copy_from_slice(&bytes);
-        let buffer = buffer.make_exec().ok()?;
-        let table = self.table.iter().map(|offset| buffer.as_ptr() as usize + offset).collect();
-        Some(Code { buffer, table, weight: self.weight })
-    }
-
-    /// The entry, the exits and the way to the interpreter's services.
-    fn border(&mut self) {
-        emit!(self
-            ; push rbx; push rbp; push r12; push r13; push r14; push r15
-            ; mov CONTEXT, rdi
-            ; mov [CONTEXT + at!(stack)], rsp
-            ; test sil, sil
-        );
-        self.reload();
-        emit!(self; jnz ->fail);
-        self.walk_on();
-
-        emit!(self; ->exit_walk:; mov TEMP_D, Exit::Walk as i32; jmp >exit);
-        emit!(self; ->exit_backtrack:; mov TEMP_D, Exit::Backtrack as i32; jmp >exit);
-        emit!(self; ->exit_visit:; mov TEMP_D, Exit::Visit as i32; jmp >exit);
-        emit!(self; ->exit_take:; mov TEMP_D, Exit::Take as i32; jmp >exit);
-        emit!(self; ->exit_settle:; mov TEMP_D, Exit::Settle as i32; exit:);
-        self.spill();
-        emit!(self
-            ; mov eax, TEMP_D
-            ; mov rsp, [CONTEXT + at!(stack)]
-            ; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx
-            ; ret
-        );
-
-        // The service is in `TEMP`, which is the only register to change.
-        emit!(self; ->serve:);
-        self.spill();
-        emit!(self
-            ; mov rbx, rsp
-            ; and rsp, -16
-            ; mov rdi, CONTEXT
-            ; mov esi, TEMP_D
-            ; call QWORD CONTEXT => Context.serve
-            ; mov rsp, rbx
-            ; test al, al
-        );
-        self.reload();
-        emit!(self; jz ->fail; ret);
-    }
-
-    fn spill(&mut self) {
-        emit!(self
-            ; mov [CONTEXT + at!(spot.cell)], CELL; mov [CONTEXT + at!(spot.addr)], ADDR_D
-            ; mov [CONTEXT + at!(other.cell)], OTHER; mov [CONTEXT + at!(other.addr)], OTHER_ADDR_D
-            ; mov [CONTEXT + at!(argument)], ARG; mov [CONTEXT + at!(own)], OWN_D
-            ; mov [CONTEXT + at!(position.node)], NODE_D; mov [CONTEXT + at!(position.step)], STEP_D
-            ; mov [CONTEXT + at!(position.up)], UP_D
-            ; mov [CONTEXT + at!(top)], TOP_D; mov [CONTEXT + at!(trail)], TRAIL
-        );
-    }
-
-    /// Leaves the flags as they are.
-    fn reload(&mut self) {
-        emit!(self
-            ; mov CELL, [CONTEXT + at!(spot.cell)]; mov ADDR_D, [CONTEXT + at!(spot.addr)]
-            ; mov OTHER, [CONTEXT + at!(other.cell)]; mov OTHER_ADDR_D, [CONTEXT + at!(other.addr)]
-            ; mov ARG, [CONTEXT + at!(argument)]; mov OWN_D, [CONTEXT + at!(own)]
-            ; mov NODE_D, [CONTEXT + at!(position.node)]; mov STEP_D, [CONTEXT + at!(position.step)]
-            ; mov UP_D, [CONTEXT + at!(position.up)]
-            ; mov TOP_D, [CONTEXT + at!(top)]; mov TRAIL, [CONTEXT + at!(trail)]
-            ; mov HEAP, [CONTEXT + at!(heap)]; mov REGS, [CONTEXT + at!(regs)]
-        );
-    }
-
-    pub fn serve(&mut self, service: Service) {
-        emit!(self; mov TEMP_D, service as i32; call ->serve);
+    pub fn new(program: &'a Program, code: &'a Code) -> Self {
+        let mut ops = VecAssembler::new(0);
+        let labels = code.instrs.iter().map(|_| ops.new_dynamic_label()).collect();
+        Self { ops, program, code, labels, slow: vec![None; code.instrs.len()], pc: 0, later: Vec::new() }
     }
 
     pub fn label(&mut self) -> DynamicLabel {
         self.ops.new_dynamic_label()
     }
 
+    /// The code of an instruction.
+    pub fn target(&self, pc: Pc) -> DynamicLabel {
+        self.labels[pc as usize]
+    }
+
+    pub fn next(&self) -> DynamicLabel {
+        self.target(self.pc + 1)
+    }
+
+    pub fn fail(&self) -> DynamicLabel {
+        self.target(FAIL)
+    }
+
+    /// The code that has the interpreter run this instruction from its start.
+    pub fn slow(&mut self) -> DynamicLabel {
+        let label = self.slow[self.pc as usize].unwrap_or_else(|| self.rarely(Self::serve));
+        *self.slow[self.pc as usize].insert(label)
+    }
+
+    pub fn serve(&mut self) {
+        emit!(self; mov ARG_D, self.pc as i32; call ->serve);
+        self.dispatch();
+    }
+
+    /// Jumps to the instruction that `ARG` says.
+    pub fn dispatch(&mut self) {
+        emit!(self; mov TEMP, [rsp + ADDRESSES]; jmp QWORD [TEMP + ARG * 8]);
+    }
+
     /// A label for a rare case, which is assembled after the common ones.
     pub fn rarely(&mut self, case: impl FnOnce(&mut Self) + 'a) -> DynamicLabel {
         let label = self.label();
-        self.later.push(Box::new(move |this| {
+        let case = Box::new(move |this: &mut Self| {
             emit!(this; =>label);
             case(this);
-        }));
+        });
+        self.later.push((self.pc, case));
         label
     }
 
-    fn part(&self, table: Table) -> std::ops::Range<usize> {
-        let (steps, types) = (self.program.steps.len(), self.program.types.len());
-        match table {
-            Table::Step => 0..steps,
-            Table::Node => steps..steps + types,
-            Table::Free => steps + types..steps + 2 * types,
-            Table::Leaf => steps + 2 * types..steps + 3 * types,
-            Table::Goal => steps + 3 * types..self.table.len(),
+    pub fn assemble_rare_cases(&mut self) {
+        while let Some((pc, case)) = self.later.pop() {
+            self.pc = pc;
+            case(self);
         }
-    }
-
-    /// Makes the code that follows an entry of a table.
-    pub fn entry(&mut self, table: Table, at: u32) {
-        let start = self.part(table).start;
-        self.table[start + at as usize] = self.ops.offset().0;
-    }
-
-    /// Makes the code that follows every entry of a table, until it is given its own.
-    pub fn default_entry(&mut self, table: Table) {
-        let part = self.part(table);
-        self.table[part].fill(self.ops.offset().0);
-    }
-
-    /// Jumps to the entry that `ARG` says.
-    pub fn dispatch(&mut self, table: Table) {
-        let start = self.part(table).start as i32 * 8;
-        emit!(self; mov TEMP, [CONTEXT + at!(table)]; jmp QWORD [TEMP + ARG * 8 + start]);
-    }
-
-    /// Jumps to the step that `STEP` says.
-    pub fn walk_on(&mut self) {
-        emit!(self; mov TEMP, [CONTEXT + at!(table)]; jmp QWORD [TEMP + STEP * 8]);
     }
 
     /// Follows references from `CELL`, with `ADDR`. The flags then compare its tag with `REF`:
@@ -302,11 +181,35 @@ impl<'a> Assembler<'a> {
         self.follow();
     }
 
-    /// Prepares for overwriting the spot.
+    /// The same for a slot of the current node.
+    pub fn load_own(&mut self, offset: u32) {
+        emit!(self; lea ADDR_D, [NODE + offset as i32]);
+        self.load();
+    }
+
+    /// The same for a slot of the node in a register.
+    pub fn load_slot(&mut self, place: Place) {
+        if place.node == 0 {
+            return self.load_own(place.offset);
+        }
+        emit!(self; mov ADDR_D, [WALKER + register(place.node) + 4]; add ADDR_D, place.offset as i32);
+        self.load();
+    }
+
+    /// The same for the value of a register.
+    pub fn load_register(&mut self, from: Register) {
+        emit!(self; mov CELL, [WALKER + register(from)]);
+        self.follow();
+    }
+
+    /// Prepares for overwriting the spot. This may hand the instruction to the interpreter.
     pub fn trail(&mut self) {
+        let slow = self.slow();
         emit!(self
-            ; cmp ADDR_D, [CONTEXT + at!(protected)]
+            ; cmp ADDR_D, PROTECTED_D
             ; jae BYTE >is_new
+            ; cmp TRAIL, [WALKER + at!(machine.heap.trail.end)]
+            ; jae =>slow
             ; mov [TRAIL + at!(Undo, addr)], ADDR_D
             ; mov [TRAIL + at!(Undo, cell)], CELL
             ; add TRAIL, BYTE size_of::<Undo>() as i8
@@ -331,14 +234,53 @@ impl<'a> Assembler<'a> {
         self.store();
     }
 
-    /// Sets the zero flag if `CELL` is an integer, which is then in `ARG`, times 16.
+    /// Hands the instruction to the interpreter unless the heap has room for so many more cells.
+    pub fn need_cells(&mut self, count: usize) {
+        let slow = self.slow();
+        emit!(self; lea TEMP, [TOP + count as i32]; cmp TEMP, [WALKER + at!(machine.heap.cells.room)]; ja =>slow);
+    }
+
+    /// Writes a cell above the heap's top. [`Self::need_cells`] must have covered it.
+    pub fn write_cell(&mut self, at: usize, cell: Cell) {
+        match i32::try_from(bits(cell)) {
+            Ok(short) => emit!(self; mov QWORD [HEAP + TOP * 8 + at as i32 * 8], short),
+            Err(_) => emit!(self; mov TEMP, QWORD bits(cell); mov [HEAP + TOP * 8 + at as i32 * 8], TEMP),
+        }
+    }
+
+    /// Compares `CELL` with a cell. It may change `TEMP`.
+    pub fn compare(&mut self, cell: Cell) {
+        match i32::try_from(bits(cell)) {
+            Ok(short) => emit!(self; cmp CELL, short),
+            Err(_) => emit!(self; mov TEMP, QWORD bits(cell); cmp CELL, TEMP),
+        }
+    }
+
+    /// Sets the zero flag if `CELL` is a small integer, which is then in `ARG`, times 16.
     pub fn test_int(&mut self) {
         emit!(self; lea ARG, [BYTE CELL - INT]; test ARG_TAG, 15);
     }
 
-    /// Points `TEMP` at the code of the type in `ARG`.
-    pub fn type_code(&mut self) {
-        let size = size_of_val(self.program.ty(TypeId::TOP)) as i32;
-        emit!(self; imul TEMP, ARG, size; add TEMP, [CONTEXT + at!(types)]);
+    /// Jumps unless `CELL` is a header. It changes `TEMP`.
+    pub fn need_header(&mut self, otherwise: DynamicLabel) {
+        emit!(self; lea TEMP_D, [BYTE CELL - UNRESOLVED]; cmp TEMP_TAG, RESOLVED - UNRESOLVED; ja =>otherwise);
+    }
+
+    /// Puts into `OTHER` a free node of the meet of `ty` and the different type in `ARG`, or fails.
+    /// A meet that is not in the machine's cache is left to the interpreter.
+    pub fn meet(&mut self, ty: TypeId) {
+        let (slow, fail) = (self.slow(), self.fail());
+        emit!(self
+            ; lea TEMP_D, [ARG + (ty.index() * Meet::SPREAD % MEETS) as i32]
+            ; and TEMP_D, MEETS as i32 - 1
+            ; shl TEMP_D, shift::<Meet>()
+            ; mov OTHER, QWORD i64::from(ty.0) << 32
+            ; or OTHER, ARG
+            ; cmp OTHER, [WALKER + TEMP + at!(machine.meets) + at!(Meet, types)]
+            ; jne =>slow
+            ; mov OTHER, [WALKER + TEMP + at!(machine.meets) + at!(Meet, met)]
+            ; cmp OTHER_TAG, REF
+            ; je =>fail
+        );
     }
 }

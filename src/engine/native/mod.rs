@@ -1,87 +1,64 @@
-//! Compiles the part of a grammar that a depth-first search keeps using into x86-64 code.
+//! A back end that turns a search's instructions into x86-64 code.
 //!
-//! The code works on the interpreter's own heap, trail, frames and choices, and covers only common
-//! cases. For any other it calls the interpreter, or returns a [`Task`] to it. So either can take
-//! over at any step, and the code can be replaced as the search meets more of the grammar.
+//! The code works on the interpreter's own walker and stacks, and does only the common cases of the
+//! common instructions. In any other case, and whenever a stack has no room for what it is about to
+//! write, it has the interpreter run the whole instruction. That is sound because no instruction
+//! changes anything before such a point that running it again would not also leave so.
+//!
+//! Native code never sees a woken goal or a fault: the interpreter keeps control until they are gone.
 
 mod arithmetic;
 mod assembler;
-mod backtrack;
-mod build;
-mod constraint;
-mod context;
-mod decide;
-mod guard;
-mod steps;
-mod unify;
+mod border;
+mod choice;
+mod head;
+mod promise;
+mod translate;
 mod walk;
 
-use fixedbitset::FixedBitSet;
-
-use self::assembler::{Assembler, Code};
-use super::choice::{Choice, Task};
+use self::border::Compiled;
+use super::code::{Code, Pc};
 use super::program::Program;
-use super::walk::Walker;
-use crate::grammar::TypeId;
+use super::walker::Walker;
 
-/// A search that takes fewer steps than this is over before compiling would pay.
-const WARM_UP: usize = 512;
-/// Compiling this many bytes takes less time than interpreting one step.
-const BYTES_PER_STEP: usize = 16;
-/// Code of this size is not replaced any more.
-const MAX_BYTES: usize = 1 << 24;
+/// A search that tries fewer alternatives than this is over before compiling would pay.
+const WARM_UP: u64 = 512;
+/// Compiling one instruction takes about as long as interpreting so many tries.
+const TRIES_PER_INSTRUCTION: u64 = 16;
+/// More instructions than this are not compiled.
+const MAX_INSTRUCTIONS: usize = 1 << 17;
 
 pub(super) struct Native {
-    code: Option<Code>,
-    /// The types that the interpreter has had to deal with.
-    seen: FixedBitSet,
-    /// How much the search had met when the code was compiled.
-    compiled: usize,
-    /// The steps to interpret before compiling is considered again.
-    patience: usize,
+    compiled: Option<Compiled>,
+    /// The version of the code that was compiled last.
+    version: u32,
+    /// The number of tries from which compiling is worth it, or nothing if it is turned off.
+    due: Option<u64>,
 }
 
 impl Native {
-    pub fn new(program: &Program) -> Self {
-        Self {
-            code: None,
-            seen: FixedBitSet::with_capacity(program.types.len()),
-            compiled: 0,
-            patience: WARM_UP,
-        }
+    pub fn new(is_on: bool) -> Self {
+        Self { compiled: None, version: 0, due: is_on.then_some(WARM_UP) }
     }
 
-    #[inline]
-    pub fn note(&mut self, ty: TypeId) {
-        self.seen.insert(ty.index());
-    }
-
-    /// Starts on a walk or on backtracking, and returns the first task that is left to the interpreter.
-    #[inline]
-    pub fn run(
-        &mut self,
-        program: &Program,
-        walker: &mut Walker,
-        choices: &mut Vec<Choice>,
-        task: Task,
-    ) -> Task {
-        if self.patience == 0 {
-            self.compile(program, walker);
+    /// Compiles the code if it has changed, and the search has `tried` enough since the last time.
+    pub fn update(&mut self, program: &Program, code: &Code, tried: u64) {
+        if self.version == code.version || self.due.is_none_or(|due| tried < due) {
+            return;
         }
-        self.patience -= 1;
-        self.code.as_ref().map_or(task, |code| context::run(code, program, walker, choices, task))
-    }
-
-    #[cold]
-    fn compile(&mut self, program: &Program, walker: &Walker) {
-        let met = self.seen.count_ones(..) + walker.index.size();
-        if std::mem::replace(&mut self.compiled, met) != met {
-            self.code = Assembler::new(program, &walker.index, &self.seen).compile();
-        }
+        self.version = code.version;
+        let compiled =
+            (code.instrs.len() <= MAX_INSTRUCTIONS).then(|| translate::compile(program, code)).flatten();
         // Where the system refuses executable memory, the interpreter does it all.
-        self.patience = match self.code.as_ref().map(Code::bytes) {
-            Some(bytes @ ..MAX_BYTES) => WARM_UP.max(bytes / BYTES_PER_STEP),
-            _ => usize::MAX,
-        };
+        self.due = compiled
+            .is_some()
+            .then(|| tried.saturating_add(TRIES_PER_INSTRUCTION * code.instrs.len() as u64));
+        self.compiled = compiled.or(self.compiled.take());
+    }
+
+    /// Runs from `pc` until the walker stops. If there is no native code yet, it returns `false` instead.
+    #[inline]
+    pub fn run(&mut self, program: &Program, code: &Code, walker: &mut Walker, pc: Pc) -> bool {
+        self.compiled.as_mut().map(|compiled| compiled.run(program, code, walker, pc)).is_some()
     }
 }

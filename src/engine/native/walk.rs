@@ -1,209 +1,165 @@
-//! Native code for the nodes that the walk comes to: resolving them, passing them and taking them up.
+//! Native code for the instructions that walk a node's slots.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
-use super::assembler::{Assembler, FREE, INT, RESOLVED, Table, WATCHED, at, emit};
-use crate::engine::choice::{Among, Choice};
+use super::assembler::{Assembler, RESOLVED, UNRESOLVED, WATCHED, at, emit, shift};
+use super::border::tables;
+use crate::engine::cell::Cell;
+use crate::engine::code::{Entry, FAIL, Pc, RANGE};
 use crate::engine::heap::Watch;
-use crate::engine::program::{Kind, TypeCode};
-use crate::engine::unify::Machine;
-use crate::engine::walk::STIRRED;
+use crate::engine::walker::Frame;
 use crate::grammar::TypeId;
 
-/// The interpreter looks again at the passed nodes that native code has skipped, so it skips few.
-const MAX_SKIPPED: i8 = 32;
-
 impl Assembler<'_> {
-    /// The code that all leaves share.
-    pub fn walking(&mut self) {
-        self.default_entry(Table::Step);
-        emit!(self; jmp ->exit_walk);
-        self.default_entry(Table::Node);
-        self.default_entry(Table::Free);
-        emit!(self; jmp ->exit_visit);
-        self.default_entry(Table::Leaf);
-        emit!(self; jmp ->exit_take);
-        self.entry(Table::Step, 0);
-        self.ascend();
-
-        for ty in self.program.model.types.all() {
-            if self.is_always_passed(ty) {
-                self.entry(Table::Free, ty.0);
-            }
-        }
-        emit!(self; ->pass:);
-        self.pass();
-        self.walk_on();
-        self.unknown();
-        self.sweep();
+    /// Puts the place of the first free frame into `OTHER`.
+    pub fn free_frame(&mut self) {
+        emit!(self
+            ; lea OTHER_D, [UP + 1]
+            ; cmp OTHER, [WALKER + at!(frames.len)]
+            ; cmovb OTHER, [WALKER + at!(frames.len)]
+        );
     }
 
-    pub fn is_always_passed(&self, ty: TypeId) -> bool {
-        self.program.ty(ty).kind == Kind::Open && !self.program.ty(ty).late
+    /// Pushes a frame without its node, and leaves its address in `TEMP`. It changes `OTHER`.
+    pub fn push_frame(&mut self, pc: Pc) {
+        let slow = self.slow();
+        self.free_frame();
+        emit!(self
+            ; cmp OTHER, [WALKER + at!(frames.room)]
+            ; jae =>slow
+            ; mov TEMP, OTHER
+            ; shl TEMP, shift::<Frame>()
+            ; add TEMP, [WALKER + at!(frames.start)]
+            ; mov DWORD [TEMP + at!(Frame, pc)], pc as i32
+            ; mov [TEMP + at!(Frame, up)], UP_D
+            ; mov UP, OTHER
+        );
     }
 
-    /// The ways into each type that has been seen.
-    pub fn types(&mut self) {
-        let decisions = self.decisions();
-        for ty in self.seen.ones().map(|ty| TypeId(ty as u32)) {
-            let code = self.program.ty(ty);
-            if code.kind == Kind::Open {
-                continue;
-            }
-            let all = self.index.known_leaves(ty);
-            if code.kind != Kind::Branch || all.is_some() {
-                self.entry(Table::Free, ty.0);
-                self.arrive(ty, false);
-                match all.filter(|_| code.kind == Kind::Branch) {
-                    Some(candidates) => self.choose(candidates, false),
-                    None => self.dispatch(Table::Leaf),
-                }
-            }
-            if let Some(root) = self.index.root(ty) {
-                self.node_entry(ty);
-                self.decision(ty, root, &decisions);
-            } else if code.kind == Kind::Atom {
-                self.entry(Table::Leaf, ty.0);
-                self.store_cell(Machine::free(self.program, ty));
-                self.walk_on();
-            } else if let Some(label) = self.leaves[ty.index()] {
-                self.leaf(ty, label);
-            }
+    /// Unless this is the last visit, pushes a frame that returns to the next instruction.
+    fn push_return(&mut self, is_last: bool) {
+        if !is_last {
+            self.push_frame(self.pc + 1);
+            emit!(self; mov [TEMP + at!(Frame, node)], NODE_D);
         }
     }
 
-    /// The walk has come to a node with slots of this type.
-    pub fn node_entry(&mut self, ty: TypeId) {
-        self.entry(Table::Node, ty.0);
-        if let Some(label) = self.nodes[ty.index()] {
-            emit!(self; =>label);
-        }
-        self.arrive(ty, true);
+    /// Puts the address of the newest frame into `TEMP`.
+    pub fn newest_frame(&mut self) {
+        emit!(self; mov TEMP, UP; shl TEMP, shift::<Frame>(); add TEMP, [WALKER + at!(frames.start)]);
     }
 
-    /// The walk has come to the node at `ADDR`. Passes it if it is late.
-    fn arrive(&mut self, ty: TypeId, has_slots: bool) {
-        if self.program.ty(ty).late {
-            emit!(self; cmp DWORD [CONTEXT + at!(swept)], 0; jne >is_due; mov ARG_D, ty.0 as i32);
-            if !has_slots {
-                // Room on the trail comes with fuel, so this write takes some, though it tries nothing.
-                emit!(self
-                    ; test CELL, CELL
-                    ; jnz ->pass
-                    ; dec DWORD [CONTEXT + at!(fuel)]
-                    ; js ->exit_visit
-                    ; inc DWORD [CONTEXT + at!(goals_run)]
-                );
-                self.store_cell(Machine::free(self.program, ty));
+    pub fn pop_frame(&mut self) {
+        self.newest_frame();
+        emit!(self
+            ; mov NODE_D, [TEMP + at!(Frame, node)]
+            ; mov ARG_D, [TEMP + at!(Frame, pc)]
+            ; mov UP_D, [TEMP + at!(Frame, up)]
+        );
+        self.dispatch();
+    }
+
+    pub fn visit(&mut self, offset: u32, declared: TypeId, is_last: bool) {
+        let next = self.next();
+        let unsettled = self.rarely(move |this| this.visit_unsettled(declared, is_last));
+        self.load_own(offset);
+        emit!(self; ja =>next; cmp TAG, RESOLVED; jne =>unsettled);
+    }
+
+    /// Resolves or passes the spot, which is free, watched or has an unresolved header.
+    fn visit_unsettled(&mut self, declared: TypeId, is_last: bool) {
+        let (slow, next, pass, resolve) = (self.slow(), self.next(), self.label(), self.label());
+        let (entries, unset) = (tables(self.program, self.code).1, self.program.free(declared));
+        let may_be_late = self.code.entries.iter().any(|entry| entry.is_late);
+        self.if_kept(next);
+        emit!(self; mov ARG, CELL; shr ARG, 32; cmp TAG, WATCHED; jne >has_type);
+        if self.code.entries.iter().any(|entry| entry.is_late && entry.is_open) {
+            emit!(self; jmp =>slow);
+        }
+        emit!(self
+            ; cmp QWORD [HEAP + ARG * 8 + Watch::LOW * 8], 0; je =>pass
+            ; cmp QWORD [HEAP + ARG * 8 + Watch::HIGH * 8], 0; je =>pass
+            ; mov ARG_D, RANGE as i32
+            ; jmp =>resolve
+            ; has_type:
+            ; mov TEMP_D, declared.0 as i32
+            ; test CELL, CELL
+            ; cmovz ARG_D, TEMP_D
+            ; shl ARG, shift::<Entry>()
+            ; mov OTHER_ADDR, QWORD entries as i64
+            ; add OTHER_ADDR, ARG
+        );
+        if may_be_late {
+            let late = self.rarely(move |this| {
+                emit!(this; test CELL, CELL; jnz =>pass);
+                this.store_cell(unset);
+                emit!(this; jmp =>pass);
+            });
+            emit!(self
+                ; cmp BYTE [OTHER_ADDR + at!(Entry, is_late)], 0; je BYTE >is_due
+                ; cmp DWORD [WALKER + at!(cursor)], 0; je =>late
+                ; is_due:
+            );
+        }
+        emit!(self
+            ; mov ARG_D, [OTHER_ADDR + at!(Entry, node)]
+            ; cmp TAG, UNRESOLVED; je BYTE >has_entry
+            ; cmp BYTE [OTHER_ADDR + at!(Entry, is_open)], 0; jne =>pass
+            ; mov ARG_D, [OTHER_ADDR + at!(Entry, free)]
+            ; has_entry:
+            ; cmp ARG_D, FAIL as i32; je =>slow
+            ; =>resolve
+        );
+        self.push_return(is_last);
+        emit!(self; mov SUBJECT, ADDR);
+        self.dispatch();
+        emit!(self
+            ; =>pass
+            ; mov ARG, [WALKER + at!(passed.len)]
+            ; cmp ARG, [WALKER + at!(passed.room)]; jae =>slow
+            ; mov TEMP, [WALKER + at!(passed.start)]
+            ; mov [TEMP + ARG * 4], ADDR_D
+            ; inc ARG
+            ; mov [WALKER + at!(passed.len)], ARG
+            ; jmp =>next
+        );
+    }
+
+    /// Jumps if the spot, which has the flags of `follow`, is settled. It changes `ARG`.
+    pub fn if_settled(&mut self, settled: DynamicLabel) {
+        emit!(self; ja =>settled; cmp TAG, RESOLVED; je =>settled);
+        self.if_kept(settled);
+    }
+
+    /// Makes the callee in a slot the subject, and returns its code. Any other value is left to the interpreter.
+    pub fn callee(&mut self, offset: u32, header: Cell) -> DynamicLabel {
+        let slow = self.slow();
+        self.load_own(offset);
+        self.compare(header);
+        emit!(self; jne =>slow; mov SUBJECT, ADDR);
+        match self.code.entries[header.ty().index()].node {
+            FAIL => {
+                emit!(self; jmp =>slow);
+                slow
             }
-            emit!(self; jmp ->pass; is_due:);
+            entry => self.target(entry),
         }
-        let empty = self.rarely(move |this| emit!(this; mov ARG_D, ty.0 as i32; jmp ->exit_visit));
-        emit!(self; dec DWORD [CONTEXT + at!(fuel)]; js =>empty);
     }
 
-    /// Adds the node at `ADDR`, whose type is in `ARG`, to the passed ones.
-    pub fn pass(&mut self) {
-        emit!(self
-            ; mov OTHER_ADDR_D, [CONTEXT + at!(passed_len)]
-            ; cmp OTHER_ADDR_D, [CONTEXT + at!(passed_capacity)]
-            ; jae ->exit_visit
-            ; mov TEMP, [CONTEXT + at!(passed)]
-            ; mov [TEMP + OTHER_ADDR * 4], ADDR_D
-            ; inc OTHER_ADDR_D
-            ; mov [CONTEXT + at!(passed_len)], OTHER_ADDR_D
-        );
+    pub fn call(&mut self, offset: u32, header: Cell, is_last: bool) {
+        let entry = self.callee(offset, header);
+        self.push_return(is_last);
+        emit!(self; jmp =>entry);
     }
 
-    /// Notes that a passed node may have changed.
-    pub fn stir(&mut self) {
-        emit!(self; mov DWORD [CONTEXT + at!(quiet_end)], STIRRED as i32);
-    }
-
-    /// The walk has come to a free or watched node. `ARG` holds its slot's declared type.
-    fn unknown(&mut self) {
+    pub fn sweep(&mut self) {
+        let (slow, fail) = (self.slow(), self.fail());
         emit!(self
-            ; ->unknown:
-            ; mov TEMP, CELL
-            ; shr TEMP, 32
-            ; cmp TAG, WATCHED
-            ; je >watched
-            ; test TEMP_D, TEMP_D
-            ; cmovnz ARG_D, TEMP_D
+            ; mov ARG_D, [WALKER + at!(settled)]
+            ; cmp ARG, [WALKER + at!(passed.len)]; jne =>slow
+            ; cmp BYTE [WALKER + at!(is_tallying)], 0; je =>slow
+            ; inc QWORD [WALKER + at!(tally)]
+            ; jmp =>fail
         );
-        self.dispatch(Table::Free);
-        emit!(self; watched:);
-        self.stir();
-        emit!(self
-            ; mov ARG_D, [HEAP + TEMP * 8 + Watch::TYPE * 8 + 4]
-            ; mov OTHER, [HEAP + TEMP * 8 + Watch::HIGH * 8]
-            ; mov OTHER_ADDR, [HEAP + TEMP * 8 + Watch::LOW * 8]
-            ; test OTHER, OTHER
-            ; jz ->pass
-            ; test OTHER_ADDR, OTHER_ADDR
-            ; jz ->pass
-        );
-        self.type_code();
-        emit!(self
-            ; cmp BYTE [TEMP + at!(TypeCode, late)], 0
-            ; jne ->exit_visit
-            ; lea TEMP, [BYTE OTHER_ADDR - INT]
-            ; sub OTHER, OTHER_ADDR
-            ; or TEMP, OTHER
-            ; test TEMP_TAG, 15
-            ; jnz ->exit_visit
-            ; dec DWORD [CONTEXT + at!(fuel)]
-            ; js ->exit_visit
-        );
-        self.push_choice(Among::SmallIntegers);
-        emit!(self
-            ; shr OTHER, 4
-            ; mov QWORD [TEMP + at!(Choice, next)], 0
-            ; mov [TEMP + at!(Choice, last)], OTHER
-            ; jmp ->next_alternative
-        );
-    }
-
-    /// Takes up the next passed node, if it is near and not a watched one.
-    fn sweep(&mut self) {
-        emit!(self
-            ; ->sweep:
-            ; xor STEP_D, STEP_D
-            ; mov OTHER_ADDR_D, [CONTEXT + at!(swept)]
-            ; test OTHER_ADDR_D, OTHER_ADDR_D
-            ; jnz >has_begun
-            ; mov OWN_D, [CONTEXT + at!(passed_len)]
-            ; mov [CONTEXT + at!(quiet_end)], OWN_D
-            ; has_begun:
-            ; lea OWN_D, [BYTE OTHER_ADDR + MAX_SKIPPED]
-            ; cmp OWN_D, [CONTEXT + at!(passed_len)]
-            ; cmova OWN_D, [CONTEXT + at!(passed_len)]
-            ; mov OTHER, [CONTEXT + at!(passed)]
-            ; dec OTHER_ADDR_D
-            ; next:
-            ; inc OTHER_ADDR_D
-            ; cmp OTHER_ADDR_D, OWN_D
-            ; jae ->exit_walk
-            ; mov ADDR_D, [OTHER + OTHER_ADDR * 4]
-        );
-        self.load();
-        emit!(self
-            ; cmp TAG, RESOLVED
-            ; jae <next
-            ; mov ARG, CELL
-            ; shr ARG, 32
-            ; cmp TAG, WATCHED
-            ; je ->exit_walk
-        );
-        self.type_code();
-        emit!(self
-            ; cmp BYTE [TEMP + at!(TypeCode, kind)], Kind::Open as i8
-            ; je <next
-            ; inc OTHER_ADDR_D
-            ; mov [CONTEXT + at!(swept)], OTHER_ADDR_D
-            ; cmp TAG, FREE
-            ; je ->unknown
-        );
-        self.dispatch(Table::Node);
     }
 }

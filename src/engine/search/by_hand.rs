@@ -2,11 +2,14 @@
 
 use hashbrown::HashSet;
 
-use super::explorer::{Event, Explorer, Policy};
-use super::{Outcome, fingerprint};
+use super::Outcome;
+use super::explorer::{Event, Explorer, Setup};
 use crate::engine::cell::Tag;
+use crate::engine::code::Style;
+use crate::engine::fingerprint;
 use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::Program;
+use crate::engine::walker::Policy;
 use crate::grammar::TypeId;
 use crate::hash::Fingerprint;
 
@@ -35,7 +38,7 @@ pub(crate) struct ByHand {
 impl ByHand {
     pub fn new(program: &Program) -> Self {
         let mut search = Self {
-            explorer: Explorer::new(program, None),
+            explorer: Explorer::new(program, Style::Watched, &Setup::default()),
             aim: Aim::Start,
             has_reported: false,
             seen: HashSet::new(),
@@ -77,12 +80,12 @@ impl ByHand {
                 (Aim::End, true) => self.explorer.reject(),
                 _ => {}
             }
-            let next = self.explorer.moves + 1;
+            let next = self.explorer.moves() + 1;
             match self.explorer.run(program, next) {
                 Event::Fault => return Outcome::Fault,
-                Event::Paused if self.explorer.moves < next => return Outcome::Paused,
+                Event::Paused if self.explorer.moves() < next => return Outcome::Paused,
                 Event::Paused if self.aim != Aim::Start => {}
-                Event::Paused if self.explorer.is_forced() => self.commit(),
+                Event::Paused if self.explorer.walker.is_forced() => self.commit(),
                 Event::Answer if self.aim == Aim::End || self.explorer.steps() > 0 => return self.report(),
                 Event::Answer if self.aim == Aim::Step => {}
                 _ => return Outcome::Exhausted,
@@ -113,7 +116,7 @@ impl ByHand {
         let is_state = !features.is_empty() && spot.cell.is_header();
         let state = is_state
             .then(|| fingerprint::of_state(program, self.explorer.walker.heap(), spot.addr, features));
-        state.flatten().is_some_and(|state| !self.seen.insert(state.then(self.explorer.last_step.0.into())))
+        state.flatten().is_some_and(|state| !self.seen.insert(state.then(self.explorer.last_step().0.into())))
     }
 
     fn report(&mut self) -> Outcome {

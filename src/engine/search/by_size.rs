@@ -5,10 +5,11 @@
 //! a few times that of the last. The answers of a wide band are kept as their choices, sorted,
 //! and derived again. The order does not depend on the bands.
 
-use super::explorer::{Event, Explorer, Path, Policy};
-use super::fingerprint::{Seen, of_answer};
+use super::explorer::{Event, Explorer};
+use super::seen::Seen;
 use super::{Outcome, Plan};
 use crate::engine::program::Program;
+use crate::engine::walker::{Path, Policy};
 use crate::hash::Fingerprint;
 
 /// Passes with fewer moves than this are not worth saving on.
@@ -81,7 +82,7 @@ impl BySize {
     }
 
     pub(super) fn moves(&self) -> u64 {
-        self.spent + self.explorer.moves
+        self.spent + self.explorer.moves()
     }
 
     pub fn run(&mut self, program: &Program) -> Outcome {
@@ -103,7 +104,7 @@ impl BySize {
                 Event::Cut(needed) => self.cut(needed),
                 Event::Exhausted if is_searching => self.end_pass(),
                 Event::Exhausted => self.replay_next(),
-                Event::Paused if self.explorer.moves >= limit => {
+                Event::Paused if self.explorer.moves() >= limit => {
                     self.width = (self.width / 4).max(1);
                     self.begin_pass();
                 }
@@ -119,7 +120,7 @@ impl BySize {
     }
 
     fn restart(&mut self, policy: Policy, bound: u64) {
-        self.spent += self.explorer.moves;
+        self.spent += self.explorer.moves();
         self.explorer.restart(policy, bound);
     }
 
@@ -131,11 +132,11 @@ impl BySize {
     }
 
     fn set_band(&mut self) {
-        self.explorer.bound = self.low.saturating_add(self.width - 1).min(self.plan.max_steps);
+        self.explorer.walker.max_steps = self.low.saturating_add(self.width - 1).min(self.plan.max_steps);
         self.limit = if self.width == 1 {
             u64::MAX
         } else {
-            self.explorer.moves + PATIENCE * self.last_moves.max(CHEAP)
+            self.explorer.moves() + PATIENCE * self.last_moves.max(CHEAP)
         };
     }
 
@@ -145,12 +146,13 @@ impl BySize {
         if steps < self.low {
             return false;
         }
-        let key = of_answer(program, &self.explorer.walker);
+        let key = self.explorer.distinct(program);
         if self.width == 1 {
             return self.seen.is_new(key) && steps >= self.plan.min_steps;
         }
         if key.is_none_or(|key| !self.seen.contains(key)) {
-            let path = if steps >= self.plan.min_steps { self.explorer.path().clone() } else { Path::new() };
+            let path =
+                if steps >= self.plan.min_steps { self.explorer.walker.path().to_vec() } else { Path::new() };
             self.found_bytes += size_of::<Found>() + size_of_val(&path[..]);
             self.found.push(Found { steps, key, path });
         }
@@ -158,7 +160,7 @@ impl BySize {
     }
 
     fn cut(&mut self, needed: u64) {
-        let is_alone = self.explorer.is_forced() && self.next_low.is_none() && self.found.is_empty();
+        let is_alone = self.explorer.walker.is_forced() && self.next_low.is_none() && self.found.is_empty();
         if is_alone && needed <= self.plan.max_steps {
             // Nothing else is left to try, so the band moves along with the derivation.
             self.low = needed;
@@ -170,7 +172,7 @@ impl BySize {
     }
 
     fn end_pass(&mut self) {
-        let moves = self.explorer.moves;
+        let moves = self.explorer.moves();
         if moves < CHEAP || moves < 2 * self.last_moves {
             self.width = self.width.saturating_mul(2);
         } else if moves > 4 * self.last_moves {

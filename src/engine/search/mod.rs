@@ -1,23 +1,23 @@
-//! The search orders. Each drives the same walk.
+//! The orders in which a search gives its answers. Each is a way to run the same walker: once
+//! (`depth_first`), with growing bounds (`by_size`), many times at random (`sampler`), or a step at
+//! a time (`by_hand`).
 
-mod bounded;
 mod by_hand;
 mod by_size;
+mod dead_ends;
 mod depth_first;
-mod dice;
 mod explorer;
-mod fingerprint;
-mod observer;
 mod round;
 mod sampler;
+mod seen;
 
-use self::bounded::Bounded;
 pub(crate) use self::by_hand::{Aim, ByHand};
 use self::by_size::BySize;
+pub(crate) use self::dead_ends::{DeadEnd, dead_ends, query_failure};
 use self::depth_first::DepthFirst;
-pub(crate) use self::explorer::Explorer;
-pub(crate) use self::observer::{DeadEnd, Observer, Trial, dead_ends, query_failure};
+pub(crate) use self::explorer::{Explorer, Setup};
 use self::sampler::Sampler;
+use super::code::Style;
 use super::{Program, Walker};
 
 /// The order in which a search finds its answers.
@@ -53,35 +53,35 @@ pub(crate) enum Outcome {
     Fault,
 }
 
+/// A search under way, in one of the orders.
 pub(crate) enum Driver {
     DepthFirst(Box<DepthFirst>),
-    Bounded(Box<Bounded>),
     BySize(Box<BySize>),
     Sampler(Box<Sampler>),
     ByHand(Box<ByHand>),
 }
 
 impl Driver {
-    pub fn new(program: &Program, plan: Plan, observer: Option<&Observer>) -> Self {
-        let explorer = || Explorer::new(program, observer.cloned());
-        let directives = &program.model.directives;
-        let is_plain = (plan.min_steps, plan.max_steps) == (0, u64::MAX)
-            && !directives.has_memo()
-            && directives.distinct.is_none();
+    pub fn new(program: &Program, plan: Plan, setup: &Setup) -> Self {
+        let explorer = |style| Explorer::new(program, style, setup);
         match plan.order {
-            Order::Depth if is_plain && observer.is_none() => {
-                Self::DepthFirst(Box::new(DepthFirst::new(program)))
+            Order::Depth => Self::DepthFirst(Box::new(DepthFirst::new(program, plan, setup))),
+            Order::Size => Self::BySize(Box::new(BySize::new(explorer(Style::Steered), plan))),
+            Order::Random(seed) => {
+                Self::Sampler(Box::new(Sampler::new(explorer(Style::Recorded), plan, seed)))
             }
-            Order::Depth => Self::Bounded(Box::new(Bounded::new(explorer(), plan))),
-            Order::Size => Self::BySize(Box::new(BySize::new(explorer(), plan))),
-            Order::Random(seed) => Self::Sampler(Box::new(Sampler::new(explorer(), plan, seed))),
         }
     }
 
+    /// Goes on as [`Self::run`] does, but may pass over answers, and returns how many it has.
+    pub fn tally(&mut self, program: &Program) -> (Outcome, u64) {
+        if let Self::DepthFirst(search) = self { search.tally(program) } else { (self.run(program), 0) }
+    }
+
+    /// Goes on until the next answer, or until something else needs the caller.
     pub fn run(&mut self, program: &Program) -> Outcome {
         match self {
             Self::DepthFirst(search) => search.run(program),
-            Self::Bounded(search) => search.run(program),
             Self::BySize(search) => search.run(program),
             Self::Sampler(search) => search.run(program),
             Self::ByHand(search) => search.run(program),
@@ -91,8 +91,7 @@ impl Driver {
     /// The walk that ran last.
     pub fn walker(&self) -> &Walker {
         match self {
-            Self::DepthFirst(search) => &search.walker,
-            Self::Bounded(search) => &search.explorer.walker,
+            Self::DepthFirst(search) => &search.explorer.walker,
             Self::BySize(search) => &search.explorer.walker,
             Self::Sampler(search) => search.walker(),
             Self::ByHand(search) => &search.explorer.walker,
@@ -103,14 +102,13 @@ impl Driver {
     pub fn tried(&self) -> u64 {
         match self {
             Self::Sampler(search) => search.tried(),
-            _ => self.walker().tried,
+            _ => self.walker().machine.tried(),
         }
     }
 
     pub fn bytes(&self) -> u64 {
         match self {
             Self::DepthFirst(search) => search.bytes(),
-            Self::Bounded(search) => search.bytes(),
             Self::BySize(search) => search.bytes(),
             Self::Sampler(search) => search.bytes(),
             Self::ByHand(search) => search.explorer.bytes(),
@@ -120,8 +118,8 @@ impl Driver {
     /// Whether the bound on steps has cut off a derivation that might have led to an answer.
     pub fn was_cut(&self) -> bool {
         match self {
-            Self::DepthFirst(_) | Self::ByHand(_) => false,
-            Self::Bounded(search) => search.was_cut,
+            Self::ByHand(_) => false,
+            Self::DepthFirst(search) => search.was_cut,
             Self::BySize(search) => search.was_cut(),
             Self::Sampler(search) => search.was_cut(),
         }

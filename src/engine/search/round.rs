@@ -1,17 +1,17 @@
 //! One round of random attempts, and how its results steer the next.
 //!
 //! At first an attempt is Ogbuokiri's Algorithm 1 with the grammar's weights. Once most attempts
-//! repeat earlier answers, *heat* tilts each attempt's weights at random, which makes unlikely
-//! answers likely, and tilts that gave new answers are tried again.
+//! repeat earlier answers, the *temperature* rises. It bounds a random *bias* on each attempt's
+//! weights, which makes unlikely answers likely, and biases that gave new answers are tried again.
 //!
 //! Stored seeds depend on every number in this file.
 
 use std::collections::VecDeque;
 
-use super::dice::{Dice, Tilt, uniform};
-use super::explorer::{Event, Explorer, Policy};
+use super::explorer::{Event, Explorer};
 use super::{Outcome, Plan};
 use crate::engine::program::Program;
+use crate::engine::walker::{Bias, Dice, Policy, uniform};
 use crate::hash::{Fingerprint, mix};
 
 const SHORTEST: u64 = 4;
@@ -19,7 +19,7 @@ const LONGEST: u64 = 256;
 /// Every attempt may go this deep, and take back this many moves.
 pub(super) const LEAST_MOVES: u64 = 2048;
 const LEAST_WASTE: u64 = 64;
-const MAX_HEAT: f64 = 8.0;
+const MAX_TEMPERATURE: f64 = 8.0;
 const RUNAWAY_ROUNDS: u32 = 2;
 const REMEMBERED: usize = 32;
 
@@ -32,7 +32,7 @@ pub(super) struct Report {
     /// The moves of its last derivation, and those that it took back.
     depth: u64,
     waste: u64,
-    tilt: Tilt,
+    bias: Bias,
 }
 
 /// What the attempts of the current round have given.
@@ -58,7 +58,7 @@ pub(super) struct Round {
     /// The number of the first attempt after this round.
     pub end: u64,
     length: u64,
-    heat: f64,
+    temperature: f64,
     depth: u64,
     waste: u64,
     /// The attempts that gave the latest new answers.
@@ -76,7 +76,7 @@ impl Round {
             seed,
             end: 1 + SHORTEST,
             length: SHORTEST,
-            heat: 0.0,
+            temperature: 0.0,
             depth: 0,
             waste: 0,
             successes: VecDeque::new(),
@@ -90,12 +90,12 @@ impl Round {
     /// Moves on to the next round, and returns the moves that this one took.
     pub fn next(&mut self, tally: &mut Tally) -> u64 {
         let Tally { new, stale, moves } = std::mem::take(tally);
-        // Weights under which derivations run away for ever need tilting as much as those that repeat.
+        // Weights under which derivations run away for ever need a bias as much as those that repeat.
         let runs_away = new.is_empty() && self.barren >= RUNAWAY_ROUNDS;
         if stale > 3 * new.len() || runs_away {
-            self.heat = (self.heat + 0.5).min(MAX_HEAT);
+            self.temperature = (self.temperature + 0.5).min(MAX_TEMPERATURE);
         } else if stale < 2 * new.len() {
-            self.heat = (self.heat - 0.5).max(0.0);
+            self.temperature = (self.temperature - 0.5).max(0.0);
         }
         self.barren = if new.is_empty() { self.barren.saturating_add(1) } else { 0 };
         self.length = if new.is_empty() { self.length / 2 } else { self.length * 2 }.clamp(SHORTEST, LONGEST);
@@ -124,13 +124,13 @@ impl Round {
         let seed = mix(mix(self.seed) ^ attempt);
         let chance = |purpose: u64| uniform(seed ^ mix(purpose));
         let earlier = self.successes.get((chance(1) * 2.0 * self.successes.len() as f64) as usize);
-        let tilt = match earlier.filter(|_| self.heat > 0.0) {
-            Some(Report { tilt, .. }) => {
-                Tilt { strength: (tilt.strength * (0.85 + 0.3 * chance(2))).min(self.heat), ..*tilt }
+        let bias = match earlier.filter(|_| self.temperature > 0.0) {
+            Some(Report { bias, .. }) => {
+                Bias { strength: (bias.strength * (0.85 + 0.3 * chance(2))).min(self.temperature), ..*bias }
             }
-            None => Tilt { seed, strength: self.heat * chance(2) },
+            None => Bias { seed, strength: self.temperature * chance(2) },
         };
-        Dice { seed, tilt }
+        Dice { seed, bias }
     }
 
     pub fn begin(&self, explorer: &mut Explorer, attempt: u64) {
@@ -153,11 +153,15 @@ impl Round {
         // Where steps cost much, an attempt is not begun anew for being short, or for the length that was asked of it.
         let is_patient = program.model.directives.is_patient;
         let extra = |explorer: &Explorer| {
-            if is_patient { explorer.promised.max(self.plan.min_steps).saturating_mul(12) } else { 0 }
+            if is_patient {
+                explorer.walker.steering.most_ahead.max(self.plan.min_steps).saturating_mul(12)
+            } else {
+                0
+            }
         };
         let key = loop {
             // The limits are looked at after fixed numbers of moves, wherever the pauses fall.
-            let look_at = (explorer.moves / LEAST_WASTE + 1) * LEAST_WASTE;
+            let look_at = (explorer.moves() / LEAST_WASTE + 1) * LEAST_WASTE;
             match explorer.run(program, look_at) {
                 Event::Answer if explorer.steps() >= self.plan.min_steps => {
                     break Some(explorer.key(program));
@@ -165,12 +169,13 @@ impl Round {
                 // Backtracking stretches only the end of a derivation, so one that is far too
                 // short is rather begun anew, as long as that has a chance.
                 Event::Answer
-                    if explorer.steps() >= self.plan.min_steps / 2 || self.heat == MAX_HEAT || is_patient => {
-                }
-                Event::Paused if explorer.moves < look_at => return Err(Outcome::Paused),
+                    if explorer.steps() >= self.plan.min_steps / 2
+                        || self.temperature == MAX_TEMPERATURE
+                        || is_patient => {}
+                Event::Paused if explorer.moves() < look_at => return Err(Outcome::Paused),
                 Event::Paused
                     if explorer.depth() < depth.max(extra(explorer))
-                        && explorer.moves - explorer.depth() < waste.max(extra(explorer)) => {}
+                        && explorer.moves() - explorer.depth() < waste.max(extra(explorer)) => {}
                 Event::Fault => return Err(Outcome::Fault),
                 _ => break None,
             }
@@ -179,8 +184,8 @@ impl Round {
             key,
             has_finished: explorer.has_answered,
             depth: explorer.depth(),
-            waste: explorer.moves - explorer.depth(),
-            tilt: self.dice(attempt).tilt,
+            waste: explorer.moves() - explorer.depth(),
+            bias: self.dice(attempt).bias,
         })
     }
 }

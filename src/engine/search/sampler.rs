@@ -13,12 +13,13 @@ use std::sync::{Mutex, PoisonError};
 
 use super::by_size::BySize;
 use super::explorer::Explorer;
-use super::fingerprint::Seen;
 use super::round::{LEAST_MOVES, Report, Round, Tally};
+use super::seen::Seen;
 use super::{Outcome, Plan};
 use crate::budget;
+use crate::engine::code::Style;
 use crate::engine::program::Program;
-use crate::engine::walk::Walker;
+use crate::engine::walker::Walker;
 
 /// The search by size steps in after this many rounds without a new answer.
 const BARREN_ROUNDS: u32 = 3;
@@ -68,7 +69,7 @@ impl Sampler {
         self.explorers
             .iter()
             .chain(self.by_size.as_ref().map(|search| &search.explorer))
-            .map(|explorer| explorer.walker.tried)
+            .map(|explorer| explorer.walker.machine.tried())
             .sum()
     }
 
@@ -128,7 +129,7 @@ impl Sampler {
             if self.round.barren >= BARREN_ROUNDS {
                 let search = self.by_size.get_or_insert_with(|| {
                     Box::new(BySize::new(
-                        Explorer::new(program, self.explorers[0].observer.clone()),
+                        Explorer::new(program, Style::Recorded, &self.explorers[0].setup),
                         self.round.plan,
                     ))
                 });
@@ -152,7 +153,8 @@ impl Sampler {
         if self.turn.is_some() {
             return None;
         }
-        self.explorers.resize_with(jobs, || Explorer::new(program, None));
+        let setup = self.explorers[0].setup.clone();
+        self.explorers.resize_with(jobs, || Explorer::new(program, Style::Recorded, &setup));
         let (round, seen, first) = (&self.round, &self.seen, self.attempt);
         let (next, end) = (AtomicU64::new(first), AtomicU64::new(round.end));
         // The earliest attempts with an answer that is new. Once there are enough, later ones stop.

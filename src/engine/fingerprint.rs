@@ -1,35 +1,15 @@
 //! Fingerprints of states and answers, for `:memo` and `:distinct`.
 
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
-use crate::engine::cell::{Addr, Cell, Tag};
-use crate::engine::heap::Heap;
-use crate::engine::program::Program;
-use crate::engine::walk::Walker;
+use super::cell::{Addr, Cell, Tag};
+use super::heap::Heap;
+use super::program::Program;
 use crate::grammar::TypeId;
 use crate::hash::{Fingerprint, of_text};
 
 /// A value that unfolds to more nodes than this, as a cyclic one does, has no fingerprint.
 const MAX_NODES: usize = 1 << 20;
-
-/// The answers given so far, where the grammar asks for distinct ones.
-#[derive(Default)]
-pub(super) struct Seen(HashSet<Fingerprint>);
-
-impl Seen {
-    pub fn bytes(&self) -> u64 {
-        self.0.allocation_size() as u64
-    }
-
-    pub fn contains(&self, key: Fingerprint) -> bool {
-        self.0.contains(&key)
-    }
-
-    pub fn is_new(&mut self, key: Option<Fingerprint>) -> bool {
-        key.is_none_or(|key| self.0.insert(key))
-    }
-}
 
 /// The fingerprint of some features of a node, if all of their values are known.
 pub(super) fn of_state(
@@ -43,9 +23,9 @@ pub(super) fn of_state(
 }
 
 /// The fingerprint of an answer's `:distinct` value, if it has one.
-pub(super) fn of_answer(program: &Program, walker: &Walker) -> Option<Fingerprint> {
-    let (heap, path) = (walker.heap(), program.model.directives.distinct.as_ref()?);
-    let addr = path.iter().try_fold(walker.root().addr, |addr, &name| {
+pub(super) fn of_answer(program: &Program, heap: &Heap, root: Addr) -> Option<Fingerprint> {
+    let path = program.model.directives.distinct.as_ref()?;
+    let addr = path.iter().try_fold(root, |addr, &name| {
         let node = Some(heap.load(addr)).filter(|spot| spot.cell.is_header())?;
         Some(node.addr + program.model.features.slot(node.cell.ty(), name)?.offset)
     })?;

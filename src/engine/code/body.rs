@@ -1,0 +1,128 @@
+//! Makes the code that walks a leaf's slots, leaving out the visits that cannot change anything.
+//!
+//! A *callee* is a slot's value whose features the constraint speaks of, and whose type has a
+//! constraint of its own: what Prolog would call. Resolving it visits all of its slots, so their
+//! values are *covered*. A covered value of a closed type is settled when the callee returns.
+
+use super::instr::{Duty, Instr, MAX_PROMISES, Pc, Register};
+use super::pattern::{Pattern, Value};
+use super::{Generator, Style, unresolved};
+use crate::engine::program::Kind;
+use crate::grammar::{Slot, TypeId};
+
+/// The registers of the values that callees have covered so far.
+type Covered = Vec<Register>;
+
+impl Generator<'_> {
+    /// Without a pattern, the code visits every slot.
+    pub(super) fn body<'a>(&mut self, leaf: TypeId, root: Option<&'a Pattern<'a>>) {
+        let walk = &self.program.constraint(leaf).walk;
+        let calls = root.map(|root| self.short_walk(root, walk)).unwrap_or_default();
+        if root.is_some() && calls.is_empty() {
+            return;
+        }
+        let start = self.here();
+        for (at, slot) in walk.iter().enumerate() {
+            self.emit(Instr::Visit {
+                offset: slot.offset,
+                declared: slot.declared,
+                is_last: at + 1 == walk.len(),
+            });
+        }
+        self.emit(Instr::Return);
+        for (call, at) in calls {
+            if let Instr::Call { otherwise, .. } = &mut self.code.instrs[call as usize] {
+                *otherwise = start + at as Pc;
+            }
+        }
+    }
+
+    /// Emits the walk without the settled values. Returns each call, with its place in the whole walk.
+    fn short_walk<'a>(&mut self, root: &'a Pattern<'a>, walk: &[Slot]) -> Vec<(Pc, usize)> {
+        let mut covered = Covered::new();
+        // Each with its place in the walk, and its callee if it is one.
+        let mut visits = Vec::new();
+        for (at, slot) in walk.iter().enumerate() {
+            let value = root.get(slot.offset).and_then(Value::node);
+            if !value.is_some_and(|value| self.is_settled(value, &covered)) {
+                let callee = value.filter(|value| self.is_callee(value));
+                let values = callee.into_iter().flat_map(Pattern::slots).filter_map(|slot| slot.value.node());
+                covered.extend(values.map(|value| value.register));
+                visits.push((at, *slot, callee));
+            }
+        }
+        let last_call = visits.iter().rposition(|(.., callee)| callee.is_some());
+        let mut calls = Vec::new();
+        for (number, &(at, Slot { offset, declared, .. }, callee)) in visits.iter().enumerate() {
+            let is_last = number + 1 == visits.len();
+            let Some(header) = callee.map(|callee| unresolved(callee.ty)) else {
+                self.emit(Instr::Visit { offset, declared, is_last });
+                continue;
+            };
+            if last_call == Some(number) && !is_last && self.code.style == Style::Plain {
+                let rest = visits[number + 1..].iter().map(|(_, slot, _)| slot.offset);
+                let duties = self.duties(root, rest, &covered);
+                self.code.instrs.extend(duties.map(|duties| Instr::LastCall { offset, header, duties }));
+            }
+            calls.push((self.emit(Instr::Call { offset, header, is_last, otherwise: 0 }), at));
+        }
+        self.emit(Instr::Return);
+        calls
+    }
+
+    fn is_callee(&self, node: &Pattern<'_>) -> bool {
+        node.is_entered && !self.program.is_plain(node.ty) && !self.program.ty(node.ty).is_late
+    }
+
+    /// Whether a value is known to need no visit once the callees that cover it have returned.
+    fn is_settled(&mut self, value: &Pattern<'_>, covered: &Covered) -> bool {
+        let program = self.program;
+        // A late node or an open one is passed, and each later visit passes it again.
+        let is_closed = || {
+            let mut types = program.model.types.descendants(value.ty).map(|ty| program.ty(ty));
+            value.ty != TypeId::TOP && types.all(|ty| !ty.is_late && ty.kind != Kind::Open)
+        };
+        covered.contains(&value.register)
+            && *self.code.is_closed[value.ty.index()].get_or_insert_with(is_closed)
+    }
+
+    /// What must hold for the last call to do without the visits of these slots, if that can be said.
+    fn duties<'a>(
+        &mut self,
+        root: &'a Pattern<'a>,
+        offsets: impl Iterator<Item = u32>,
+        covered: &Covered,
+    ) -> Option<Box<[Duty]>> {
+        let program = self.program;
+        let plain =
+            |value: Value<'a>| value.node().filter(|node| node.is_entered && program.is_plain(node.ty));
+        let (mut duties, mut promises) = (Vec::new(), 0);
+        for offset in offsets {
+            let value = root.get(offset);
+            let mut next = value.and_then(plain).map(|node| (offset, node));
+            if next.is_none() {
+                let is_covered =
+                    value.and_then(Value::node).is_some_and(|node| covered.contains(&node.register));
+                duties.push(Duty::Settled { offset, may_be_left: is_covered && !program.has_open_leaves });
+            }
+            let mut is_nested = false;
+            while let Some((offset, node)) = next {
+                // The chain goes on through one plain value, as a list does through its rest.
+                next = node.slots().into_iter().rev().find_map(|slot| match slot.value {
+                    Value::First(_) => Some((slot.offset, plain(slot.value)?)),
+                    _ => None,
+                });
+                let settled: Vec<_> = (node.slots().into_iter().filter_map(|slot| slot.value.node()))
+                    .filter(|value| self.is_settled(value, covered))
+                    .chain(next.map(|(_, next)| next))
+                    .map(|value| value.register)
+                    .collect();
+                let needs =
+                    self.needs(node, |value| value.node().is_none_or(|it| settled.contains(&it.register)))?;
+                duties.push(Duty::Plain { offset, is_nested, needs });
+                (is_nested, promises) = (true, promises + 1);
+            }
+        }
+        (promises <= MAX_PROMISES).then(|| duties.into())
+    }
+}
