@@ -1,6 +1,7 @@
 //! The 64-bit cell that everything on the heap is made of.
 
 use crate::grammar::TypeId;
+use crate::number::Number;
 
 /// An index into the heap.
 pub(crate) type Addr = u32;
@@ -42,6 +43,9 @@ pub(crate) struct Cell(u64);
 impl Cell {
     /// A slot that nothing has written. It stands for its feature's declared type.
     pub const UNSET: Self = Self(0);
+    /// One bit for each tag of which [`Self::is_immediate`] holds.
+    pub const IMMEDIATE: u32 =
+        1 << Tag::Atom as u8 | 1 << Tag::Int as u8 | 1 << Tag::Ratio as u8 | 1 << Tag::String as u8;
     /// The integer 0.
     pub const ZERO: Self = Self::new(Tag::Int, 0);
     /// The ends of the *small integers*, which are those that fit into a cell.
@@ -76,6 +80,12 @@ impl Cell {
         }
         let numerator = i32::try_from(numerator).ok().filter(|_| denominator < 1 << 28)?;
         Some(Self(Self::new(Tag::Ratio, numerator as u32).0 | (denominator as u64) << 4))
+    }
+
+    /// A number, if a cell can hold it.
+    #[inline]
+    pub fn of_number(number: &Number) -> Option<Self> {
+        number.parts().and_then(|(numerator, denominator)| Self::small(numerator, denominator))
     }
 
     #[inline]
@@ -124,7 +134,7 @@ impl Cell {
     /// Whether it is a constant that equals only the cells with the same bits.
     #[inline]
     pub fn is_immediate(self) -> bool {
-        matches!(self.tag(), Tag::Atom | Tag::Int | Tag::Ratio | Tag::String)
+        Self::IMMEDIATE >> (self.0 & 15) & 1 == 1
     }
 
     /// In an unresolved header: how far away the token of its promise is, or 0 if it has none.

@@ -9,7 +9,7 @@ use super::program::{
     Constraint, Demand, Goal, GoalKind, Guide, Kind, Place, Program, Reg, Requirement, Route, Source,
     TypeInfo,
 };
-use crate::grammar::{Condition, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
+use crate::grammar::{Condition, FeatureName, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
 use crate::syntax::ast::{Comparison, Op};
 use crate::syntax::{Sources, Span};
 
@@ -50,6 +50,8 @@ impl Program {
             registers: constraints.iter().fold(query.registers, |most, it| most.max(it.registers)),
             max_size: types.iter().fold(2, |most, ty| most.max(ty.size)),
             free_numbers: [known.number, known.integer].map(|ty| Cell::typed(Tag::Free, ty)),
+            list_offsets: [FeatureName::FIRST, FeatureName::REST]
+                .map(|name| model.features.slot(known.cons, name).map_or(0, |slot| slot.offset)),
             has_open_leaves: model.types.all().any(is_open_leaf),
             types,
             constraints,
@@ -316,6 +318,7 @@ fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal
     };
     let mut compile = |op: &Op<NodeId>| match op {
         Op::Text(text) => Op::Input(Source::Constant(literals.string(text))),
+        Op::Constant(number) if let Some(cell) = Cell::of_number(number) => Op::Input(Source::Constant(cell)),
         _ => op.map(&mut source),
     };
     let kind = match &condition.test {
@@ -324,5 +327,6 @@ fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal
         }
         Test::Matches(regex) => GoalKind::Matches(regex.clone()),
     };
-    Goal { target: regs[0], kind, regs, span: condition.span }
+    let is_arithmetic = !condition.ops().iter().any(|op| matches!(op, Op::OnSet(..) | Op::Call(..)));
+    Goal { target: regs[0], kind, is_arithmetic, regs, span: condition.span }
 }

@@ -1,4 +1,4 @@
-//! Evaluates expressions.
+//! Evaluates expressions: at once where all values are small numbers, and otherwise on a stack of cells.
 
 use num_integer::Integer;
 
@@ -7,11 +7,9 @@ use super::goals::Reason;
 use super::heap::Spot;
 use super::machine::Machine;
 use super::program::{Program, Source};
-use super::sets::{Sets, Tuple};
-use crate::grammar::FeatureName;
 use crate::number::{Function, Number};
 use crate::syntax::MAX_ARGUMENTS;
-use crate::syntax::ast::{MAX_PARTS, Op, SetFunction};
+use crate::syntax::ast::Op;
 
 /// Why an expression has no value yet.
 pub(super) enum Unknown {
@@ -19,14 +17,7 @@ pub(super) enum Unknown {
     Fault(Reason),
 }
 
-/// Intermediate numbers stay off the heap.
-#[derive(Clone)]
-pub(super) enum Operand {
-    Number(Number),
-    Value(Cell),
-}
-
-fn misuse(what: &'static str) -> Unknown {
+pub(super) fn misuse(what: &'static str) -> Unknown {
     Unknown::Fault(Reason::Misuse(what))
 }
 
@@ -58,9 +49,46 @@ impl Machine {
         })
     }
 
-    /// The fast path: short sums, products and quotients of known small numbers. Fractions are
-    /// reduced once, at the end.
+    /// The value of a short expression on small integers, if that is one too. Otherwise it returns
+    /// the input that is no small integer, if that was the first obstacle.
     #[inline(always)]
+    pub fn small_integer(&self, ops: &[Op<Source>]) -> Result<Cell, Option<Spot>> {
+        let (mut below, mut top, mut depth) = ([0i64; 8], 0i64, 0usize);
+        for op in ops {
+            match op {
+                Op::Input(source) => {
+                    let input = self.read(*source);
+                    if !input.cell.is(Tag::Int) {
+                        return Err(Some(input));
+                    }
+                    *below.get_mut(depth).ok_or(None)? = std::mem::replace(&mut top, input.cell.as_int());
+                    depth += 1;
+                }
+                Op::Apply(Function::Negate) => top = top.checked_neg().ok_or(None)?,
+                Op::Apply(Function::Abs) => top = top.checked_abs().ok_or(None)?,
+                Op::Apply(function) => {
+                    depth = depth.wrapping_sub(1);
+                    let left = *below.get(depth).ok_or(None)?;
+                    top = match function {
+                        Function::Add => left.checked_add(top),
+                        Function::Subtract => left.checked_sub(top),
+                        Function::Multiply => left.checked_mul(top),
+                        Function::Modulo if top > 0 => Some(left.rem_euclid(top)),
+                        Function::Min => Some(left.min(top)),
+                        Function::Max => Some(left.max(top)),
+                        _ => None,
+                    }
+                    .ok_or(None)?;
+                }
+                _ => return Err(None),
+            }
+        }
+        Cell::int(top).ok_or(None)
+    }
+
+    /// The same for short sums, products and quotients of known small numbers. Fractions are
+    /// reduced once, at the end.
+    #[inline(never)]
     pub fn small_number(&self, ops: &[Op<Source>]) -> Option<Cell> {
         let mut below = [(0i64, 1i64); 4];
         let (mut top, mut depth) = ((0i64, 1i64), 0usize);
@@ -85,51 +113,66 @@ impl Machine {
         Cell::small(top.0 / common, top.1 / common)
     }
 
+    /// The value of any expression. Its inputs are looked at from left to right.
     #[inline(never)]
     pub fn evaluate(&mut self, program: &Program, ops: &[Op<Source>]) -> Result<Cell, Unknown> {
         self.operands.clear();
+        self.large.clear();
         for op in ops {
             let value = match op {
-                Op::Input(source) => Operand::Value(known(program, self.read(*source))?),
-                Op::Constant(number) => Operand::Number(number.clone()),
-                Op::Apply(function) => Operand::Number(self.arithmetic(*function)?),
+                Op::Input(source) => known(program, self.read(*source))?,
+                Op::Constant(number) => self.hold(number.clone()),
+                Op::Apply(function) => self.arithmetic(*function)?,
                 Op::OnSet(_, count) | Op::Call(_, count) => {
-                    let first = self.operands.len() - usize::from(*count);
                     let mut arguments = [Cell::UNSET; MAX_ARGUMENTS];
-                    for (argument, operand) in arguments.iter_mut().zip(self.operands.drain(first..)) {
-                        *argument = match operand {
-                            Operand::Number(number) => self.heap.store_number(number),
-                            Operand::Value(cell) => cell,
-                        };
-                    }
-                    let arguments = &arguments[..usize::from(*count)];
-                    Operand::Value(match op {
+                    let arguments = &mut arguments[..usize::from(*count)];
+                    arguments.iter_mut().rev().for_each(|argument| *argument = self.pop_cell());
+                    match op {
                         Op::Call(callee, _) => self.call(program, *callee, arguments)?,
                         Op::OnSet(function, _) => self.on_set(program, *function, arguments)?,
                         _ => unreachable!("only these two have arguments"),
-                    })
+                    }
                 }
                 Op::Text(_) => unreachable!("strings are compiled into constants"),
             };
             self.operands.push(value);
         }
-        Ok(match self.operands.pop() {
-            Some(Operand::Number(number)) => self.heap.store_number(number),
-            Some(Operand::Value(cell)) => cell,
-            None => Cell::UNSET,
+        Ok(self.pop_cell())
+    }
+
+    /// An operand for a number. One that no cell can hold stays off the heap, on the stack `large`.
+    fn hold(&mut self, number: Number) -> Cell {
+        Cell::of_number(&number).unwrap_or_else(|| {
+            self.large.push(number);
+            LARGE
         })
     }
 
-    fn pop_number(&mut self) -> Result<Number, Unknown> {
-        match self.operands.pop() {
-            Some(Operand::Number(number)) => Some(number),
-            Some(Operand::Value(cell)) => self.heap.number(cell),
-            None => None,
+    #[inline(always)]
+    fn pop_cell(&mut self) -> Cell {
+        match self.operands.pop().unwrap_or_default() {
+            LARGE => self.large.pop().map_or(Cell::UNSET, |number| self.heap.store_number(number)),
+            cell => cell,
         }
-        .ok_or(misuse("calculates with a string"))
     }
 
-    fn arithmetic(&mut self, function: Function) -> Result<Number, Unknown> {
+    fn pop_number(&mut self) -> Result<Number, Unknown> {
+        let cell = self.operands.pop().unwrap_or_default();
+        if cell == LARGE { self.large.pop() } else { self.heap.number(cell) }
+            .ok_or(misuse("calculates with a string"))
+    }
+
+    #[inline]
+    fn arithmetic(&mut self, function: Function) -> Result<Cell, Unknown> {
+        if let [.., a, b] = self.operands[..]
+            && a.is(Tag::Int)
+            && b.is(Tag::Int)
+            && let Some((whole, 1)) = combine(function, (a.as_int(), 1), (b.as_int(), 1))
+            && let Some(result) = Cell::int(whole)
+        {
+            self.operands.truncate(self.operands.len() - 2);
+            return Ok(result);
+        }
         let last = self.pop_number()?;
         let result = if function.arity() == 1 {
             function.apply(&[last])
@@ -139,112 +182,21 @@ impl Machine {
         let result = result.map_err(|undefined| Unknown::Fault(Reason::Undefined(undefined)))?;
         // Long numbers take long, so the budgets are looked at sooner.
         self.spend((result.big_bits() / 16) as u32);
-        Ok(result)
-    }
-
-    fn on_set(
-        &mut self,
-        program: &Program,
-        function: SetFunction,
-        arguments: &[Cell],
-    ) -> Result<Cell, Unknown> {
-        let Some((&set, rest)) = arguments.split_first() else { return Ok(Sets::EMPTY) };
-        let count = |count: u32| Cell::int(count.into()).unwrap_or(Cell::UNSET);
-        if let Some(value) = self.heap.opaque(set).filter(|_| function != SetFunction::Size) {
-            return Err(Unknown::Fault(Reason::Opaque(value.type_name())));
-        }
-        let sets = &mut self.heap.sets;
-        Ok(match function {
-            SetFunction::Empty => Sets::EMPTY,
-            SetFunction::Size => count(sets.size(set)),
-            SetFunction::Add | SetFunction::Remove => {
-                sets.with(set, tuple(rest)?, function == SetFunction::Add)
-            }
-            SetFunction::Has => count(sets.has(set, &tuple(rest)?).into()),
-            SetFunction::Member => {
-                let index =
-                    |cell: Cell| usize::try_from(cell.as_int() - 1).ok().filter(|_| cell.is(Tag::Int));
-                let part = index(rest[0]).and_then(|at| sets.member(set, at)?.get(index(rest[1])?).copied());
-                part.filter(|&part| part != Cell::UNSET)
-                    .ok_or(misuse("asks for a member or part that the set does not have"))?
-            }
-            SetFunction::Stamp => self.stamp(program, set, rest[0], &rest[1..])?,
-        })
-    }
-
-    /// Adds each tuple of a list to a set, with the offsets added to its last parts.
-    fn stamp(
-        &mut self,
-        program: &Program,
-        mut set: Cell,
-        mut list: Cell,
-        offsets: &[Cell],
-    ) -> Result<Cell, Unknown> {
-        let mut length = 0;
-        while let Some((item, rest)) = self.pair(program, list)? {
-            let (mut parts, mut count, mut more) = ([Cell::UNSET; MAX_PARTS], 0, item);
-            while let Some((part, rest)) = self.pair(program, more)? {
-                *parts.get_mut(count).ok_or(misuse("has a tuple with too many parts"))? = part;
-                (count, more) = (count + 1, rest);
-            }
-            let moved = count
-                .checked_sub(offsets.len())
-                .filter(|_| count > 0)
-                .ok_or(misuse("has a tuple with too few parts"))?;
-            for (part, &offset) in parts[moved..].iter_mut().zip(offsets) {
-                let sum = self
-                    .heap
-                    .number(*part)
-                    .zip(self.heap.number(offset))
-                    .map(|(part, offset)| part.add(&offset));
-                *part = self.heap.store_number(sum.ok_or(misuse("moves a string"))?);
-            }
-            set = self.heap.sets.with(set, tuple(&parts[..count])?, true);
-            (list, length) = (rest, length + 1);
-            if length > self.heap.len() {
-                return Err(misuse("has a list that does not end"));
-            }
-        }
-        Ok(set)
-    }
-
-    /// A list's first item and its rest, or nothing at its end.
-    #[inline]
-    fn pair(&self, program: &Program, list: Cell) -> Result<Option<(Cell, Cell)>, Unknown> {
-        let (model, spot) = (&program.model, self.heap.follow(list));
-        if spot.cell.is(Tag::Atom) && model.types.subsumes(model.types.known.null, spot.cell.ty()) {
-            return Ok(None);
-        }
-        let value = |name| {
-            let slot = spot.cell.is_header().then(|| model.features.slot(spot.cell.ty(), name)).flatten();
-            Ok(self.heap.load(spot.addr + slot.ok_or(misuse(UNWRITTEN))?.offset))
-        };
-        let rest = Some(value(FeatureName::REST)?)
-            .filter(|rest| rest.cell != Cell::UNSET)
-            .ok_or(misuse(UNWRITTEN))?;
-        Ok(Some((known(program, value(FeatureName::FIRST)?)?, known(program, rest)?)))
+        Ok(self.hold(result))
     }
 }
 
-const UNWRITTEN: &str = "needs a list of tuples that is written out, as in `< < \"d\", 0, 0 > >`";
+/// The operand that stands for the newest of the machine's large numbers. No value is such a cell.
+const LARGE: Cell = Cell::new(Tag::Watched, 0);
+
+pub(super) const UNWRITTEN: &str = "needs a list of tuples that is written out, as in `< < \"d\", 0, 0 > >`";
 
 /// The value of an input. Only numbers, strings and sets can be waited for.
-#[inline]
-fn known(program: &Program, input: Spot) -> Result<Cell, Unknown> {
+#[inline(always)]
+pub(super) fn known(program: &Program, input: Spot) -> Result<Cell, Unknown> {
     match input.cell.tag() {
         Tag::Free if !program.model.types.is_open(input.cell.ty()) => Err(misuse(UNWRITTEN)),
         Tag::Free | Tag::Watched => Err(Unknown::Waits(input)),
         _ => Ok(input.value()),
     }
-}
-
-#[inline]
-fn tuple(parts: &[Cell]) -> Result<Tuple, Unknown> {
-    let mut tuple = [Cell::UNSET; MAX_PARTS];
-    for (place, &part) in tuple.iter_mut().zip(parts) {
-        *place = Some(part)
-            .filter(|part| matches!(part.tag(), Tag::Int | Tag::Ratio | Tag::String))
-            .ok_or(misuse("has a part that no set can hold"))?;
-    }
-    Ok(tuple)
 }

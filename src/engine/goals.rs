@@ -11,6 +11,15 @@ use super::program::{Goal, GoalKind, Program};
 use crate::number::Undefined;
 use crate::syntax::ast::Comparison;
 
+/// The places of the cells in a waiting goal's record.
+pub(super) struct Record;
+
+impl Record {
+    pub const GOAL: u32 = 0;
+    pub const NEXT: u32 = 1;
+    pub const REGISTERS: u32 = 2;
+}
+
 /// A goal that cannot be decided.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fault {
@@ -36,7 +45,7 @@ impl Machine {
     /// Runs woken goals until none is left.
     #[inline(always)]
     pub fn settle(&mut self, program: &Program) -> Attempt {
-        if self.woken.is_empty() { Ok(()) } else { self.run_woken(program) }
+        if self.woken.len == 0 { Ok(()) } else { self.run_woken(program) }
     }
 
     #[inline(never)]
@@ -52,8 +61,8 @@ impl Machine {
     pub fn next_woken(&mut self, program: &Program) -> Option<u32> {
         let record = self.woken.pop()?;
         let (id, next) = self.heap.waiting(record);
-        self.woken.extend((next != 0).then_some(next));
-        for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + 2..) {
+        self.wake(next);
+        for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + Record::REGISTERS..) {
             self.regs[reg] = self.heap.get(addr);
         }
         Some(id)
@@ -64,21 +73,25 @@ impl Machine {
     pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {
         let goal = &program.goals[id as usize];
         let target = self.heap.follow(self.regs[goal.target]);
-        if let GoalKind::Compare(comparison, ops) = &goal.kind
-            && let Some(value) = self.small_number(ops)
-        {
-            if target.cell.is(Tag::Int) && value.is(Tag::Int) {
-                return require(comparison.holds(target.cell.as_int().cmp(&value.as_int())));
-            } else if *comparison == Comparison::Equal
-                && (target.cell == program.free_numbers[0]
-                    || (value.is(Tag::Int) && target.cell == program.free_numbers[1]))
-            {
-                self.heap.set(target.addr, value);
-                return Ok(());
+        let (GoalKind::Compare(comparison, ops), true) = (&goal.kind, goal.is_arithmetic) else {
+            return self.run_general(program, id, target, None);
+        };
+        match self.small_integer(ops) {
+            Ok(value) if target.cell.is(Tag::Int) => require(comparison.holds(target.cell.cmp(&value))),
+            Ok(value) if *comparison != Comparison::Equal => {
+                self.run_general(program, id, target, Some(value))
             }
-            return self.run_general(program, id, target, Some(value));
+            Ok(value) if program.free_numbers.contains(&target.cell) => {
+                self.heap.set(target.addr, value);
+                Ok(())
+            }
+            Ok(value) => self.bind(program, target, value),
+            Err(Some(input)) if input.cell.is(Tag::Watched) || program.free_numbers.contains(&input.cell) => {
+                self.wait(id, goal, input);
+                Ok(())
+            }
+            Err(_) => self.run_general(program, id, target, self.small_number(ops)),
         }
-        self.run_general(program, id, target, None)
     }
 
     /// Runs any goal. `value` is its expression's, if that is known already.
@@ -130,6 +143,12 @@ impl Machine {
         value: Cell,
     ) -> Attempt {
         let ty = self.heap.watch(target.cell).ty;
+        if ty == program.model.types.known.integer
+            && value.is(Tag::Int)
+            && let Some((low, high)) = small_bounds(comparison, value)
+        {
+            return self.restrict(program, target, Watch { ty, low, high, goals: 0 });
+        }
         let value = self.heap.number(value).filter(|_| ty == program.model.types.known.integer);
         let Some(range) = value.and_then(|value| comparison.integers(&value)) else {
             self.wait(id, &program.goals[id as usize], target);
@@ -140,22 +159,36 @@ impl Machine {
         self.restrict(program, target, Watch { ty, low, high, goals: 0 })
     }
 
-    #[inline(never)]
+    #[inline]
     fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
-        let watch = self.heap.watch(on.cell);
-        let record = self.heap.push(Cell::new(Tag::Int, id));
-        self.heap.push(Cell::new(Tag::Int, watch.goals));
-        for &reg in &goal.regs {
-            self.heap.push(self.regs[reg]);
+        let (watch, record) = (self.heap.watch(on.cell), self.heap.len());
+        let cells = self.heap.cells.extend(Record::REGISTERS as usize + goal.regs.len());
+        cells[Record::GOAL as usize] = Cell::new(Tag::Int, id);
+        cells[Record::NEXT as usize] = Cell::new(Tag::Int, watch.goals);
+        for (cell, &reg) in cells[Record::REGISTERS as usize..].iter_mut().zip(&goal.regs) {
+            *cell = self.regs[reg];
         }
         self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
     }
 }
 
+/// The bounds of the integers that compare so with a small integer, if they are a range with small bounds.
+#[inline]
+fn small_bounds(comparison: Comparison, value: Cell) -> Option<(Cell, Cell)> {
+    match comparison {
+        Comparison::Equal | Comparison::Unequal => None,
+        Comparison::Less => Some((Cell::UNSET, Cell::int(value.as_int() - 1)?)),
+        Comparison::AtMost => Some((Cell::UNSET, value)),
+        Comparison::Greater => Some((Cell::int(value.as_int() + 1)?, Cell::UNSET)),
+        Comparison::AtLeast => Some((value, Cell::UNSET)),
+    }
+}
+
 impl Heap {
     /// A waiting goal's number, and the next record of its chain.
+    #[inline]
     fn waiting(&self, record: Addr) -> (u32, Addr) {
-        (self.get(record).payload(), self.get(record + 1).payload())
+        (self.get(record + Record::GOAL).payload(), self.get(record + Record::NEXT).payload())
     }
 
     /// The numbers of the goals that wait on a cell.

@@ -193,7 +193,7 @@ impl Heap {
 
     #[inline]
     pub fn store_number(&mut self, number: Number) -> Cell {
-        number.parts().and_then(|(n, d)| Cell::small(n, d)).unwrap_or_else(|| {
+        Cell::of_number(&number).unwrap_or_else(|| {
             self.boxed_bytes += extra_bytes(&number);
             self.boxed.push(number);
             Cell::new(Tag::Boxed, self.boxed.len() as u32 - 1)

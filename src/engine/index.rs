@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::cell::{Addr, Cell, Tag};
-use super::heap::Heap;
+use super::heap::{Heap, Spot};
 use super::program::{Demand, Program, Route};
 use super::table::Table;
 use crate::grammar::TypeId;
@@ -213,16 +213,17 @@ impl Heap {
     /// No feature is checked on the way. If a node's type suits a leaf, the offset holds the
     /// leaf's feature or nothing; and if it does not, the leaf fails whatever is read.
     #[inline(always)]
-    pub(super) fn probe(&self, program: &Program, node: Addr, route: &[u32]) -> Cell {
-        let Some((first, rest)) = route.split_first() else { return Cell::UNSET };
+    pub(super) fn probe(&self, program: &Program, node: Addr, route: &[u32]) -> Spot {
+        const UNBUILT: Spot = Spot { addr: 0, cell: Cell::UNSET };
+        let Some((first, rest)) = route.split_first() else { return UNBUILT };
         let mut spot = self.load(node + first);
         for offset in rest {
             if !spot.cell.is_header() || *offset >= program.ty(spot.cell.ty()).size {
-                return Cell::UNSET;
+                return UNBUILT;
             }
             spot = self.load(spot.addr + offset);
         }
-        spot.cell
+        spot
     }
 }
 
@@ -235,7 +236,7 @@ impl<'a> Subject<'a> {
 
     #[inline]
     pub fn probe(self, route: &[u32]) -> Cell {
-        self.heap.probe(self.program, self.addr, route)
+        self.heap.probe(self.program, self.addr, route).cell
     }
 
     fn meets(self, cell: Cell, demand: &Demand) -> bool {

@@ -4,12 +4,13 @@ use std::ops::{Index, IndexMut};
 
 use super::cell::{Addr, Cell};
 use super::code::{Register, ZERO};
-use super::evaluate::Operand;
 use super::goals::Fault;
 use super::heap::Heap;
 use super::program::{Program, Reg};
+use super::stack::Stack;
 use super::unify::{MEETS, Meet};
 use crate::diagnostic::{ErrorKind, Problem};
+use crate::number::Number;
 
 /// A branch of the search has failed. The heap may be half changed, until it is rolled back.
 #[derive(Debug, PartialEq, Eq)]
@@ -26,7 +27,7 @@ pub(super) struct Machine {
     pub heap: Heap,
     pub regs: Registers,
     /// Chains of goals whose node has changed.
-    pub woken: Vec<Addr>,
+    pub woken: Stack<Addr>,
     /// An expression without a value. It is an error unless the step fails anyway.
     pub fault: Option<Fault>,
     /// The error behind a fault that a formalism's function gave.
@@ -36,7 +37,8 @@ pub(super) struct Machine {
     /// All the fuel that has been given for trying alternatives.
     issued: i64,
     /// Scratch space of the evaluator and of unification.
-    pub operands: Vec<Operand>,
+    pub operands: Vec<Cell>,
+    pub large: Vec<Number>,
     pub pairs: Vec<(Addr, Addr)>,
     /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
     pub meets: [Meet; MEETS],
@@ -45,15 +47,19 @@ pub(super) struct Machine {
 impl Machine {
     /// A machine whose heap holds the program's constants. It has no fuel yet.
     pub fn new(program: &Program) -> Self {
+        // Native code takes no value of a range without room to wake its goals.
+        let mut woken = Stack::default();
+        woken.put(0, 0);
         Self {
             heap: program.constants.clone(),
             regs: Registers { first: [Cell::ZERO; 256], more: vec![Cell::ZERO; program.registers as usize] },
-            woken: Vec::new(),
+            woken,
             fault: None,
             refusal: None,
             fuel: 0,
             issued: 0,
             operands: Vec::new(),
+            large: Vec::new(),
             pairs: Vec::new(),
             meets: [Meet { types: 0, met: Cell::UNSET }; MEETS],
         }

@@ -26,6 +26,7 @@ mod extension;
 mod fingerprint;
 mod goals;
 mod machine;
+mod set_functions;
 mod unify;
 
 // Instructions, and the two back ends that run them.

@@ -50,9 +50,20 @@ pub(super) enum Requirement {
 pub(super) struct Goal {
     pub target: Reg,
     pub kind: GoalKind,
+    /// It calls no function on sets, and none of a formalism.
+    pub is_arithmetic: bool,
     /// The registers that a waiting goal must keep.
     pub regs: Vec<Reg>,
     pub span: Span,
+}
+
+impl Goal {
+    /// Whether it gives a register the value of an arithmetic expression.
+    pub fn computes(&self, reg: Reg) -> bool {
+        self.target == reg
+            && self.is_arithmetic
+            && matches!(self.kind, GoalKind::Compare(Comparison::Equal, _))
+    }
 }
 
 pub(super) enum GoalKind {
@@ -145,6 +156,8 @@ pub(crate) struct Program {
     pub(super) max_size: u32,
     /// A free `number`, and a free `integer`.
     pub(super) free_numbers: [Cell; 2],
+    /// Where a `cons` has its `FIRST` and its `REST`.
+    pub(super) list_offsets: [u32; 2],
     /// Choosing a leaf can leave a node open, as where `string` is given a supertype.
     pub(super) has_open_leaves: bool,
     /// Every search starts from this heap, which holds the constant lists and numbers.

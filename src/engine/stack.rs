@@ -33,6 +33,12 @@ impl<T: Copy + Default> Stack<T> {
         self.len += 1;
     }
 
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        Some(self.items[self.len])
+    }
+
     /// Writes an entry at or above the top, without counting it as in use.
     #[inline(always)]
     pub fn put(&mut self, at: usize, item: T) {

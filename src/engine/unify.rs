@@ -198,7 +198,13 @@ impl Machine {
         for slot in program.model.features.slots(dropped.cell.ty()) {
             let (left, right) =
                 (self.heap.load(kept.addr + slot.offset), self.heap.load(dropped.addr + slot.offset));
-            if left.cell.is_header() && right.cell.is_header() {
+            if right.cell == Cell::UNSET && left.cell != Cell::UNSET {
+                self.heap.set(right.addr, left.value());
+            } else if left.cell == Cell::UNSET && right.cell != Cell::UNSET {
+                self.heap.set(left.addr, right.value());
+            } else if left.cell.is_immediate() && right.cell.is_constant() {
+                require(left.cell == right.cell)?;
+            } else if left.cell.is_header() && right.cell.is_header() {
                 self.pairs.push((left.addr, right.addr));
             } else {
                 self.unify_flat(program, left, right)?;

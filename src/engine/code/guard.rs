@@ -8,12 +8,14 @@ use super::head::sum;
 use super::instr::{Guard, Sum, ZERO};
 use super::pattern::{self, Value};
 use crate::engine::cell::{Addr, Cell, Tag};
-use crate::engine::heap::Heap;
+use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::{Program, Requirement};
 use crate::grammar::TypeId;
 use crate::syntax::ast::Comparison;
 
 const MAX_GUARDS: usize = 3;
+/// A guard on two nodes looks at so many of their slots.
+const MAX_SLOTS: usize = 8;
 
 impl Generator<'_> {
     /// The first of a leaf's guards that the subject has the values for.
@@ -36,29 +38,40 @@ impl Generator<'_> {
                 comparison,
                 right: route(first),
                 plus,
+                within: None,
             })
         });
         let shared = nodes.iter().flat_map(|node| {
             node.slots().into_iter().filter_map(|slot| {
                 let Value::Again(value) = slot.value else { return None };
                 let left = node.route.iter().copied().chain([slot.offset]).collect();
-                Some(Guard { left, comparison: Comparison::Equal, right: value.route.clone(), plus: 0 })
+                Some(Guard {
+                    left,
+                    comparison: Comparison::Equal,
+                    right: value.route.clone(),
+                    plus: 0,
+                    within: None,
+                })
             })
         });
-        let is_known =
-            |route: &[u32]| !route.is_empty() && is_comparable(self.heap.probe(program, self.subject, route));
-        compared
-            .chain(shared)
-            .filter(|guard| is_known(&guard.left) && is_known(&guard.right))
-            .take(MAX_GUARDS)
-            .collect()
+        let suited = |guard: Guard| {
+            let [left, right] =
+                [&guard.left, &guard.right].map(|route| self.heap.probe(program, self.subject, route).cell);
+            if left.is_header() && right.is_header() && left.ty() == right.ty() && guard.is_identity() {
+                let offsets =
+                    program.model.features.slots(left.ty()).iter().take(MAX_SLOTS).map(|slot| slot.offset);
+                return Some(Guard { within: Some((left.ty(), offsets.collect())), ..guard });
+            }
+            (left.is_immediate() && right.is_immediate()).then_some(guard)
+        };
+        compared.chain(shared).filter_map(suited).take(MAX_GUARDS).collect()
     }
 }
 
-/// Whether a cell unifies with another such cell only if their bits are the same.
+/// Whether two cells are sure not to unify, by the look of them.
 #[inline(always)]
-fn is_comparable(cell: Cell) -> bool {
-    cell.is(Tag::Int) || cell.is(Tag::Atom) || cell.is(Tag::String)
+fn clash(left: Cell, right: Cell) -> bool {
+    left != right && left.is_immediate() && right.is_immediate()
 }
 
 impl Guard {
@@ -67,10 +80,15 @@ impl Guard {
     pub fn fails(&self, program: &Program, heap: &Heap, subject: Addr) -> bool {
         let (left, right) =
             (heap.probe(program, subject, &self.left), heap.probe(program, subject, &self.right));
-        if left.is(Tag::Int) && right.is(Tag::Int) {
-            !self.comparison.holds(left.as_int().cmp(&(right.as_int() + i64::from(self.plus))))
+        if let Some((ty, offsets)) = &self.within {
+            let is_such = |node: Spot| node.cell.is_header() && node.cell.ty() == *ty;
+            let clashes =
+                |offset| clash(heap.load(left.addr + offset).cell, heap.load(right.addr + offset).cell);
+            is_such(left) && is_such(right) && offsets.iter().any(clashes)
+        } else if left.cell.is(Tag::Int) && right.cell.is(Tag::Int) {
+            !self.comparison.holds(left.cell.as_int().cmp(&(right.cell.as_int() + i64::from(self.plus))))
         } else {
-            self.is_identity() && left != right && is_comparable(left) && is_comparable(right)
+            self.is_identity() && clash(left.cell, right.cell)
         }
     }
 

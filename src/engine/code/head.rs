@@ -23,14 +23,26 @@ impl Generator<'_> {
         let (header, size) = (Cell::typed(Tag::Resolved, root.ty), program.ty(root.ty).size);
         self.emit(Instr::Claim { header, size, loads: self.loads(root) });
         self.read(root);
-        for requirement in &program.constraint(root.ty).requirements {
-            match *requirement {
-                Requirement::Range { reg, low, high } => self.emit(range(reg as Register, low, high)),
-                Requirement::Goal(goal) => {
-                    self.emit(sum(goal, &program.goals[goal as usize]).map_or(Instr::Goal(goal), Instr::Sum))
+        let requirements = &program.constraint(root.ty).requirements;
+        let goals = requirements
+            .iter()
+            .filter_map(|it| if let Requirement::Goal(id) = *it { Some(id) } else { None });
+        // A range is cheaper to test once its number is known, so it follows the goal that computes that.
+        let ranges = |after: Option<u32>| {
+            let goals = goals.clone();
+            requirements.iter().filter_map(move |requirement| match *requirement {
+                Requirement::Range { reg, low, high }
+                    if goals.clone().find(|&id| program.goals[id as usize].computes(reg)) == after =>
+                {
+                    Some(range(reg as Register, low, high))
                 }
-                _ => continue,
-            };
+                _ => None,
+            })
+        };
+        self.code.instrs.extend(ranges(None));
+        for id in goals.clone() {
+            self.emit(sum(id, &program.goals[id as usize]).map_or(Instr::Goal(id), Instr::Sum));
+            self.code.instrs.extend(ranges(Some(id)));
         }
         for (node, needs) in sealed {
             self.emit(Instr::Seal { register: node.register, needs });
@@ -148,7 +160,7 @@ impl Generator<'_> {
 
     fn is_computed(&self, leaf: TypeId, register: Register) -> bool {
         self.program.constraint(leaf).requirements.iter().any(|requirement| {
-            matches!(*requirement, Requirement::Goal(goal) if self.program.goals[goal as usize].target == u32::from(register))
+            matches!(*requirement, Requirement::Goal(goal) if self.program.goals[goal as usize].computes(register.into()))
         })
     }
 
@@ -204,7 +216,6 @@ pub(super) fn sum(id: u32, goal: &Goal) -> Option<Sum> {
             Op::Input(Source::Constant(cell)) if cell.is(Tag::Int) => {
                 (vec![], cell.as_int().try_into().ok()?)
             }
-            Op::Constant(number) => (vec![], number.to_i64()?.try_into().ok()?),
             Op::Apply(function @ (Function::Add | Function::Subtract)) => {
                 let sign = if *function == Function::Add { 1 } else { -1 };
                 let ((right, more), (mut left, plus)) = (stack.pop()?, stack.pop()?);

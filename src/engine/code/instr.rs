@@ -233,13 +233,16 @@ pub(in crate::engine) struct Switch {
 
 /// A test that a leaf's constraint implies, and that can be made without applying it. It fails if
 /// both routes from the subject end in small integers, and the first does not compare so with the
-/// second plus `plus`. A test of equality also fails on two different atoms or strings.
+/// second plus `plus`. A test of equality also fails on any two different immediate constants.
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Guard {
     pub left: Route,
     pub comparison: Comparison,
     pub right: Route,
     pub plus: i32,
+    /// Makes it a test of two nodes of this type instead, which fails if they have different
+    /// immediate constants in one of the slots at these offsets.
+    pub within: Option<(TypeId, Box<[u32]>)>,
 }
 
 /// A set of a node's slots, with one bit for each offset.

@@ -3,9 +3,9 @@
 
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
-use super::assembler::{Assembler, INT, emit};
+use super::assembler::{Assembler, INT, WATCHED, emit};
 use crate::engine::cell::{Cell, Tag};
-use crate::engine::code::Register;
+use crate::engine::code::{Register, ZERO};
 use crate::engine::program::{GoalKind, Source};
 use crate::number::Function;
 use crate::syntax::ast::{Comparison, Op};
@@ -16,7 +16,6 @@ const OPERANDS: [u8; 4] = [6, 7, 1, 8];
 /// The small integer that an operation stands for, if it is a constant one.
 fn constant(op: &Op<Source>) -> Option<Cell> {
     match op {
-        Op::Constant(number) => Cell::int(number.to_i64()?),
         Op::Input(Source::Constant(cell)) => Some(*cell).filter(|cell| cell.is(Tag::Int)),
         _ => None,
     }
@@ -26,7 +25,11 @@ impl Assembler<'_> {
     /// Whether a goal's expression has only such operations, and so few pending values, as this file can do.
     pub fn can_calculate(&self, goal: u32) -> bool {
         use Function::*;
-        let GoalKind::Compare(_, ops) = &self.program.goals[goal as usize].kind else { return false };
+        let goal = &self.program.goals[goal as usize];
+        let (GoalKind::Compare(_, ops), true) = (&goal.kind, goal.regs.iter().all(|&reg| reg < ZERO.into()))
+        else {
+            return false;
+        };
         let deeper = |depth: usize, op: &Op<Source>| match op {
             Op::Apply(
                 function @ (Add | Subtract | Multiply | Divide | Modulo | Min | Max | Negate | Abs),
@@ -40,23 +43,27 @@ impl Assembler<'_> {
             .is_some()
     }
 
-    pub fn goal(&mut self, goal: u32) {
-        let goal = &self.program.goals[goal as usize];
-        let GoalKind::Compare(comparison, ops) = &goal.kind else { return self.serve() };
+    /// Runs a goal of which [`Self::can_calculate`] holds.
+    pub fn goal(&mut self, id: u32) {
+        let goal = &self.program.goals[id as usize];
+        let GoalKind::Compare(comparison, ops) = &goal.kind else { return };
         let (slow, fail, next, free_numbers) =
             (self.slow(), self.fail(), self.next(), self.program.free_numbers);
-        self.calculate(ops);
-        let unknown = if *comparison != Comparison::Equal {
-            slow
-        } else {
-            self.rarely(move |this| {
+        let wait = self.rarely(move |this| this.wait(id));
+        self.calculate(ops, wait);
+        let unknown = match comparison {
+            Comparison::Unequal => wait,
+            Comparison::Equal => self.rarely(move |this| {
+                emit!(this; or OTHER, BYTE INT);
                 this.compare(free_numbers[1]);
-                emit!(this; je BYTE >is_free);
-                this.compare(free_numbers[0]);
-                emit!(this; jne =>slow; is_free:; or OTHER, BYTE INT);
+                emit!(this; jne BYTE >other; is_free:);
                 this.store();
-                emit!(this; jmp =>next);
-            })
+                emit!(this; jmp =>next; other:);
+                this.compare(free_numbers[0]);
+                emit!(this; je <is_free; cmp TAG, WATCHED; jne =>slow);
+                this.bind_watched();
+            }),
+            _ => slow,
         };
         self.load_register(goal.target as Register);
         self.test_int();
@@ -76,9 +83,9 @@ impl Assembler<'_> {
         }
     }
 
-    /// Puts an expression's value into `OTHER`.
-    fn calculate(&mut self, ops: &[Op<Source>]) {
-        let (slow, mut depth) = (self.slow(), 0);
+    /// Puts an expression's value into `OTHER`, or jumps with the first input that is no small integer as the spot.
+    fn calculate(&mut self, ops: &[Op<Source>], otherwise: DynamicLabel) {
+        let mut depth = 0;
         for (at, op) in ops.iter().enumerate() {
             if let Op::Apply(function) = op {
                 let is_floored = matches!(ops.get(at + 1), Some(Op::Apply(Function::Floor)));
@@ -91,7 +98,7 @@ impl Assembler<'_> {
             depth += 1;
             if let Op::Input(Source::Reg(reg)) = op {
                 self.load_register(*reg as Register);
-                emit!(self; sub CELL, BYTE INT; test TAG, 15; jnz =>slow; mov Rq(to), CELL);
+                emit!(self; lea Rq(to), [BYTE CELL - INT]; test Rb(to), 15; jnz =>otherwise);
             } else if let Some(cell) = constant(op) {
                 emit!(self; mov Rq(to), QWORD cell.as_int() << 4);
             }

@@ -55,6 +55,11 @@ pub(super) const STRING: i8 = Tag::String as i8;
 pub(super) const CONTEXT: i32 = 0;
 pub(super) const ADDRESSES: i32 = 8;
 pub(super) const STORES: i32 = 16;
+/// While code runs that many instructions share: the instruction that it runs for, and three words of its own.
+pub(super) const CALLER: i32 = 24;
+pub(super) const SAVED: [i32; 3] = [32, 40, 48];
+/// The bytes of all that. With them, a call from a routine is aligned.
+pub(super) const LOCALS: i32 = 64;
 
 /// The shift that turns a place in a stack of `T` into a distance in bytes.
 pub(super) const fn shift<T>() -> i8 {
@@ -73,6 +78,12 @@ pub(super) fn bits(cell: Cell) -> i64 {
 
 type Later<'a> = Box<dyn FnOnce(&mut Assembler<'a>) + 'a>;
 
+#[derive(Clone, Copy)]
+pub(super) struct Exits {
+    pub next: DynamicLabel,
+    pub slow: DynamicLabel,
+}
+
 pub(super) struct Assembler<'a> {
     pub ops: VecAssembler<X64Relocation>,
     pub program: &'a Program,
@@ -82,15 +93,26 @@ pub(super) struct Assembler<'a> {
     slow: Vec<Option<DynamicLabel>>,
     /// The instruction that is being assembled.
     pub pc: Pc,
+    /// In shared code: where it goes when it is done, and where when it needs the interpreter.
+    pub exits: Option<Exits>,
     /// Rare cases, which are kept out of the way of common ones.
-    later: Vec<(Pc, Later<'a>)>,
+    later: Vec<(Pc, Option<Exits>, Later<'a>)>,
 }
 
 impl<'a> Assembler<'a> {
     pub fn new(program: &'a Program, code: &'a Code) -> Self {
         let mut ops = VecAssembler::new(0);
         let labels = code.instrs.iter().map(|_| ops.new_dynamic_label()).collect();
-        Self { ops, program, code, labels, slow: vec![None; code.instrs.len()], pc: 0, later: Vec::new() }
+        Self {
+            ops,
+            program,
+            code,
+            labels,
+            slow: vec![None; code.instrs.len()],
+            pc: 0,
+            exits: None,
+            later: Vec::new(),
+        }
     }
 
     pub fn label(&mut self) -> DynamicLabel {
@@ -103,7 +125,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn next(&self) -> DynamicLabel {
-        self.target(self.pc + 1)
+        self.exits.map_or_else(|| self.target(self.pc + 1), |exits| exits.next)
     }
 
     pub fn fail(&self) -> DynamicLabel {
@@ -112,6 +134,9 @@ impl<'a> Assembler<'a> {
 
     /// The code that has the interpreter run this instruction from its start.
     pub fn slow(&mut self) -> DynamicLabel {
+        if let Some(exits) = self.exits {
+            return exits.slow;
+        }
         let label = self.slow[self.pc as usize].unwrap_or_else(|| self.rarely(Self::serve));
         *self.slow[self.pc as usize].insert(label)
     }
@@ -133,13 +158,13 @@ impl<'a> Assembler<'a> {
             emit!(this; =>label);
             case(this);
         });
-        self.later.push((self.pc, case));
+        self.later.push((self.pc, self.exits, case));
         label
     }
 
     pub fn assemble_rare_cases(&mut self) {
-        while let Some((pc, case)) = self.later.pop() {
-            self.pc = pc;
+        while let Some((pc, exits, case)) = self.later.pop() {
+            (self.pc, self.exits) = (pc, exits);
             case(self);
         }
     }

@@ -18,8 +18,11 @@ use crate::engine::walker::Walker;
 pub(super) struct Compiled {
     /// It starts with a function of the type [`Start`].
     buffer: ExecutableBuffer,
-    /// By instruction: the address of its code, or else `interpreted`.
+    /// For each goal from the last to the first: the address of the code that runs it when it is
+    /// woken. Then for each instruction: the address of its code, or else `interpreted`.
     addresses: Vec<usize>,
+    /// The code reads this too.
+    _slots: SlotTable,
     /// The address of the code that hands any instruction to the interpreter.
     interpreted: usize,
     /// The addresses of the tables that the code reads.
@@ -43,6 +46,10 @@ pub(super) struct Served {
     stores: Stores,
 }
 
+/// By type: the addresses where its slots start and end.
+pub(super) type SlotTable = Vec<[usize; 2]>;
+
+/// The addresses of the program's types and of the code's entries.
 pub(super) fn tables(program: &Program, code: &Code) -> (usize, usize) {
     let (types, entries): (*const TypeInfo, *const Entry) = (program.types.as_ptr(), code.entries.as_ptr());
     (types.expose_provenance(), entries.expose_provenance())
@@ -50,22 +57,29 @@ pub(super) fn tables(program: &Program, code: &Code) -> (usize, usize) {
 
 impl Compiled {
     /// Nothing, if the system gives no executable memory. The offsets are into `bytes`.
-    pub fn new(bytes: &[u8], offsets: &[usize], interpreted: usize, tables: (usize, usize)) -> Option<Self> {
+    pub fn new(
+        bytes: &[u8],
+        offsets: &[usize],
+        interpreted: usize,
+        tables: (usize, usize),
+        slots: SlotTable,
+    ) -> Option<Self> {
         let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(bytes);
         let buffer = buffer.make_exec().ok()?;
         let start = buffer.as_ptr().expose_provenance();
         let addresses = offsets.iter().map(|offset| start + offset).collect();
-        Some(Self { buffer, addresses, interpreted: start + interpreted, tables })
+        Some(Self { buffer, addresses, interpreted: start + interpreted, tables, _slots: slots })
     }
 
     /// Runs from `pc` until the walker stops. The code may have grown since it was compiled.
     #[inline]
     pub fn run(&mut self, program: &Program, code: &Code, walker: &mut Walker, mut pc: Pc) {
         assert!(self.tables == tables(program, code), "native code runs with what it was compiled from");
-        self.addresses.resize(code.instrs.len(), self.interpreted);
-        let context = Context { program, code, addresses: &self.addresses, interpreted: self.interpreted };
+        self.addresses.resize(program.goals.len() + code.instrs.len(), self.interpreted);
+        let addresses = &self.addresses[program.goals.len()..];
+        let context = Context { program, code, addresses, interpreted: self.interpreted };
         if context.needs_interpreter(walker, pc) {
             pc = context.interpret(walker, pc);
         }
@@ -75,7 +89,13 @@ impl Compiled {
             // code, every instruction has an address, and it keeps to the rules at the top of this file.
             unsafe {
                 let start: Start = std::mem::transmute(self.buffer.as_ptr());
-                start(walker, &raw const context, pc, self.addresses.as_ptr(), stores);
+                start(
+                    walker,
+                    &raw const context,
+                    pc,
+                    self.addresses.as_ptr().add(program.goals.len()),
+                    stores,
+                );
             }
         }
     }
@@ -84,9 +104,9 @@ impl Compiled {
 impl Context<'_> {
     #[inline(always)]
     fn needs_interpreter(&self, walker: &Walker, pc: Pc) -> bool {
-        self.addresses.get(pc as usize).is_some_and(|&address| {
-            address == self.interpreted || !walker.machine.woken.is_empty() || walker.machine.fault.is_some()
-        })
+        self.addresses
+            .get(pc as usize)
+            .is_some_and(|&address| address == self.interpreted || walker.machine.fault.is_some())
     }
 
     /// Runs the instruction at `pc` and any after it that native code cannot, and returns the next.

@@ -2,8 +2,9 @@
 
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
-use super::assembler::{ATOM, Assembler, INT, STORES, STRING, WATCHED, at, emit, shift};
+use super::assembler::{ATOM, Assembler, INT, SAVED, STORES, WATCHED, at, emit, shift};
 use super::border::tables;
+use crate::engine::cell::Cell;
 use crate::engine::code::{Guard, NEXT_INTEGER, Pc, Style, Switch};
 use crate::engine::heap::{Undo, Watch};
 use crate::engine::program::TypeInfo;
@@ -68,7 +69,9 @@ impl<'a> Assembler<'a> {
         self.choice();
         emit!(self
             ; mov CELL, [TEMP + at!(Choice, mark.stores)]; cmp CELL, [rsp + STORES]; jne =>slow
+            ; cmp QWORD [TEMP + at!(Choice, census)], 0; jne =>slow
             ; mov [WALKER + at!(choices.len)], ARG
+            ; mov QWORD [WALKER + at!(machine.woken.len)], 0
         );
         if self.code.style != Style::Plain {
             emit!(self
@@ -173,20 +176,48 @@ impl<'a> Assembler<'a> {
         emit!(self; jmp =>slow);
     }
 
+    /// Jumps if `CELL` and `OTHER` are different immediate constants. It changes `TEMP` and both of them.
+    fn if_clash(&mut self, clash: DynamicLabel) {
+        emit!(self
+            ; cmp CELL, OTHER; je BYTE >no_clash
+            ; mov TEMP_D, Cell::IMMEDIATE as i32 * 0x1_0001
+            ; bt TEMP_D, CELL_D; jnc BYTE >no_clash
+            ; bt TEMP_D, OTHER_D; jc =>clash
+            ; no_clash:
+        );
+    }
+
+    /// Jumps if a guard on the slots of two nodes fails.
+    fn guard_within(&mut self, guard: &Guard, ty: TypeId, offsets: &[u32], fails: DynamicLabel) {
+        let holds = self.label();
+        for route in [&guard.right, &guard.left] {
+            emit!(self; mov OTHER_ADDR, ADDR);
+            self.probe(route, holds);
+            self.need_header(holds);
+            emit!(self; shr CELL, 32; cmp CELL_D, ty.0 as i32; jne =>holds);
+        }
+        emit!(self; mov ARG, ADDR; mov [rsp + SAVED[0]], OTHER_ADDR);
+        for &offset in offsets {
+            emit!(self; mov CELL, [HEAP + ARG * 8 + offset as i32 * 8]);
+            self.follow();
+            emit!(self; jb >unknown; mov OTHER, [rsp + SAVED[0]]; mov OTHER, [HEAP + OTHER * 8 + offset as i32 * 8]);
+            self.follow_other();
+            self.if_clash(fails);
+            emit!(self; unknown:);
+        }
+        emit!(self; =>holds);
+    }
+
     /// Jumps if a guard fails.
     fn guard(&mut self, guard: &Guard, fails: DynamicLabel) {
+        if let Some((ty, offsets)) = &guard.within {
+            return self.guard_within(guard, *ty, offsets, fails);
+        }
         let (holds, slow) = (self.label(), self.slow());
         let not_integers = if guard.is_identity() {
             self.rarely(move |this| {
-                emit!(this; cmp CELL, OTHER; je =>holds);
-                for _ in 0..2 {
-                    emit!(this
-                        ; mov ARG_D, CELL_D; and ARG_D, 15; mov TEMP_D, 1 << INT | 1 << ATOM | 1 << STRING
-                        ; bt TEMP_D, ARG_D; jnc =>holds
-                        ; xchg CELL, OTHER
-                    );
-                }
-                emit!(this; jmp =>fails);
+                this.if_clash(fails);
+                emit!(this; jmp =>holds);
             })
         } else {
             holds
@@ -221,7 +252,7 @@ impl<'a> Assembler<'a> {
         emit!(self; jmp =>leaf);
     }
 
-    /// Takes a value of a range of small integers on which no goal waits, in ascending order.
+    /// Takes a value of a range of small integers, in ascending order.
     pub fn next_integer(&mut self, is_first: bool) {
         let (slow, then) = (self.slow(), self.target(NEXT_INTEGER + 1));
         self.need_fuel();
@@ -230,11 +261,11 @@ impl<'a> Assembler<'a> {
         } else {
             emit!(self; mov OTHER_ADDR, [WALKER + at!(next)]);
         }
-        // Once the choice is pushed it is too late for the interpreter, so the trail's room comes first.
+        // Once the choice is pushed it is too late for the interpreter, so all room is checked first.
+        self.need_room_to_wake();
         emit!(self
             ; cmp TRAIL, [WALKER + at!(machine.heap.trail.end)]; jae =>slow
             ; mov ADDR_D, [HEAP + SUBJECT * 8 + 4]
-            ; cmp DWORD [HEAP + ADDR * 8 + Watch::GOALS * 8 + 4], 0; jne =>slow
             ; mov CELL, [HEAP + ADDR * 8 + Watch::LOW * 8]; mov OTHER, [HEAP + ADDR * 8 + Watch::HIGH * 8]
             ; lea ARG_D, [BYTE CELL - INT]; lea TEMP_D, [BYTE OTHER - INT]; or ARG_D, TEMP_D
             ; test ARG_TAG, 15; jnz =>slow
@@ -245,6 +276,7 @@ impl<'a> Assembler<'a> {
         self.push_choice(NEXT_INTEGER);
         emit!(self; is_last:; mov OTHER, CELL; mov ADDR, SUBJECT; mov CELL, [HEAP + SUBJECT * 8]);
         self.store();
+        self.wake_watched();
         emit!(self; dec FUEL; jmp =>then);
     }
 }

@@ -1,10 +1,11 @@
 //! Native code for the instructions that apply a constraint's structure.
 
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::assembler::{ATOM, Assembler, INT, REF, STRING, UNRESOLVED, WATCHED, bits, emit, register};
-use crate::engine::cell::{Cell, Tag};
-use crate::engine::code::{Enter, Load, NEW, Place, Register, Template, ZERO};
+use super::assembler::{ATOM, Assembler, REF, STRING, UNRESOLVED, WATCHED, emit, register};
+use crate::engine::cell::Cell;
+use crate::engine::code::{Enter, Load, NEW, Register, Template, ZERO};
+use crate::engine::heap::Watch;
 use crate::grammar::TypeId;
 
 impl<'a> Assembler<'a> {
@@ -145,103 +146,22 @@ impl<'a> Assembler<'a> {
         );
     }
 
-    /// Jumps unless `CELL` is unset or one of these free nodes. It changes `TEMP`.
-    fn need_any_of(&mut self, cells: [Cell; 2], otherwise: DynamicLabel) {
-        emit!(self; test CELL, CELL);
-        for (at, &cell) in cells.iter().enumerate() {
-            if cell != Cell::UNSET && !cells[..at].contains(&cell) {
-                emit!(self; jz BYTE >is_among);
-                self.compare(cell);
-            }
-        }
-        emit!(self; jnz =>otherwise; is_among:);
-    }
-
-    pub fn constant(&mut self, slot: Place, value: Cell, declared: Cell) {
-        if !value.is_immediate() {
-            emit!(self; mov OTHER, QWORD bits(value));
-            return self.unify_slot(slot, declared, declared);
-        }
-        let (slow, fail, next) = (self.slow(), self.fail(), self.next());
-        let unequal = self.rarely(move |this| {
-            emit!(this; cmp TAG, WATCHED; ja =>fail);
-            this.need_any_of([declared; 2], slow);
-            this.store_cell(value);
+    pub fn range(&mut self, from: Register, [low, high]: [Cell; 2], least: i64, most: i64) {
+        let (slow, fail, next, integer) =
+            (self.slow(), self.fail(), self.next(), self.program.free_numbers[1]);
+        let unknown = self.rarely(move |this| {
+            this.compare(integer);
+            emit!(this; jne =>slow);
+            this.need_cells(Watch::CELLS as usize);
+            let record =
+                [(Watch::TYPE, integer), (Watch::LOW, low), (Watch::HIGH, high), (Watch::GOALS, Cell::ZERO)];
+            record.into_iter().for_each(|(at, cell)| this.write_cell(at as usize, cell));
+            this.watch(0);
             emit!(this; jmp =>next);
         });
-        self.load_slot(slot);
-        self.compare(value);
-        emit!(self; jne =>unequal);
-    }
-
-    pub fn same(&mut self, slot: Place, from: Register, declared: Cell, own: Cell) {
-        emit!(self; mov OTHER, [WALKER + register(from)]);
-        self.unify_slot(slot, declared, own);
-    }
-
-    /// Unifies a slot with the value in `OTHER`.
-    fn unify_slot(&mut self, slot: Place, declared: Cell, own: Cell) {
-        let (slow, fail, next) = (self.slow(), self.fail(), self.next());
-        // The slot is bound, and the value may be free.
-        let bind_value = self.rarely(move |this| {
-            emit!(this; xchg CELL, OTHER; xchg ADDR, OTHER_ADDR);
-            this.need_any_of([declared; 2], slow);
-            this.bind(next);
-        });
-        let bound = self.rarely(move |this| {
-            emit!(this
-                ; cmp TAG, WATCHED; je =>slow
-                ; test OTHER_TAG, OTHER_TAG; jz =>bind_value
-                ; cmp TAG, REF; ja >constant
-                ; cmp OTHER_TAG, REF; ja =>fail
-                ; cmp ADDR_D, OTHER_ADDR_D; je =>next
-                ; jmp =>slow
-                ; constant:
-                ; cmp CELL, OTHER; je =>next
-                ; cmp OTHER_TAG, WATCHED; je =>slow
-                ; and CELL_D, 15
-                ; cmp TAG, Tag::Boxed as i8; je =>slow
-                ; cmp TAG, Tag::Set as i8; je =>slow
-                ; jmp =>fail
-            );
-        });
-        // Of two free nodes the newer gives way, if it says no more than the other.
-        let both_free = self.rarely(move |this| {
-            emit!(this
-                ; cmp ADDR_D, OTHER_ADDR_D; je =>next; ja >slot_is_newer
-                ; cmp CELL, OTHER; je =>bind_value
-                ; test CELL, CELL; jnz =>slow
-                ; slot_is_newer:
-                ; test OTHER, OTHER; jnz >gives_way
-                ; test CELL, CELL; jnz =>slow
-                ; gives_way:
-            );
-            this.link();
-            emit!(this; jmp =>next);
-        });
-        self.follow_other();
-        self.load_slot(slot);
-        emit!(self; test TAG, TAG; jnz =>bound);
-        self.need_any_of([declared, own], slow);
-        emit!(self; test OTHER_TAG, OTHER_TAG; jz =>both_free);
-        self.bind_here();
-    }
-
-    /// Overwrites the spot with the other spot's value.
-    fn bind_here(&mut self) {
-        emit!(self; cmp OTHER_TAG, REF; ja BYTE >is_constant; mov OTHER, OTHER_ADDR; shl OTHER, 32; or OTHER, BYTE REF; is_constant:);
-        self.store();
-    }
-
-    fn bind(&mut self, then: DynamicLabel) {
-        self.bind_here();
-        emit!(self; jmp =>then);
-    }
-
-    pub fn range(&mut self, from: Register, least: i64, most: i64) {
-        let (slow, fail) = (self.slow(), self.fail());
         self.load_register(from);
-        emit!(self; lea ARG_D, [BYTE CELL - INT]; test ARG_TAG, 15; jnz =>slow);
+        self.test_int();
+        emit!(self; jnz =>unknown);
         if least != i64::MIN {
             self.compare(Cell::UNSET.plus(least as u64));
             emit!(self; jl =>fail);

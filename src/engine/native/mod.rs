@@ -5,15 +5,17 @@
 //! write, it has the interpreter run the whole instruction. That is sound because no instruction
 //! changes anything before such a point that running it again would not also leave so.
 //!
-//! Native code never sees a woken goal or a fault: the interpreter keeps control until they are gone.
+//! Native code never sees a fault: the interpreter keeps control until it has failed or stopped.
 
 mod arithmetic;
 mod assembler;
 mod border;
 mod choice;
+mod goals;
 mod head;
 mod promise;
 mod translate;
+mod unify;
 mod walk;
 
 use self::border::Compiled;

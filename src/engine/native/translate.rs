@@ -2,14 +2,11 @@
 
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::assembler::{ADDRESSES, Assembler, CONTEXT, STORES, at, emit, shift};
-use super::border::{self, Compiled};
-use crate::engine::code::{Code, Instr, Pc, STOP, Style};
+use super::assembler::{ADDRESSES, Assembler, CONTEXT, LOCALS, STORES, at, emit, shift};
+use super::border::{self, Compiled, SlotTable};
+use crate::engine::code::{Code, Instr, Pc, STOP, Style, Sum};
 use crate::engine::heap::Undo;
 use crate::engine::program::Program;
-
-/// The bytes that native code keeps on the processor's stack. With them, a call from a routine is aligned.
-const LOCALS: i32 = 32;
 
 /// Nothing, if the system gives no executable memory.
 pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
@@ -19,9 +16,18 @@ pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     for (instr, pc) in code.instrs.iter().zip(0..) {
         offsets.push(assembler.instruction(instr, pc).unwrap_or(interpreted));
     }
+    let slots = slot_table(program);
+    assembler.merging(slots.as_ptr().expose_provenance());
+    let goals = assembler.settling();
     assembler.assemble_rare_cases();
     let bytes = assembler.ops.finalize().expect("every label is defined");
-    Compiled::new(&bytes, &offsets, interpreted, border::tables(program, code))
+    let offsets: Vec<_> = goals.into_iter().rev().chain(offsets).collect();
+    Compiled::new(&bytes, &offsets, interpreted, border::tables(program, code), slots)
+}
+
+fn slot_table(program: &Program) -> SlotTable {
+    let ranges = program.model.types.all().map(|ty| program.model.features.slots(ty).as_ptr_range());
+    ranges.map(|range| [range.start.expose_provenance(), range.end.expose_provenance()]).collect()
 }
 
 impl<'a> Assembler<'a> {
@@ -45,15 +51,16 @@ impl<'a> Assembler<'a> {
             Instr::Narrow { register, ty } => self.narrow(register, ty),
             Instr::Constant { slot, value, declared } => self.constant(slot, value, declared),
             Instr::Same { slot, register, declared, own } => self.same(slot, register, declared, own),
-            Instr::Range { register, least, most, .. } if least <= most => self.range(register, least, most),
-            Instr::Goal(goal) | Instr::Sum(crate::engine::code::Sum { goal, .. })
-                if self.can_calculate(goal) =>
-            {
-                self.goal(goal)
+            Instr::Range { register, low, high, least, most } if least < most => {
+                self.range(register, [low, high], least, most)
             }
+            Instr::Goal(goal) | Instr::Sum(Sum { goal, .. }) if self.can_calculate(goal) => self.goal(goal),
             Instr::Seal { register, needs } => self.seal(register, needs),
-            Instr::Settle => {}
-            Instr::Count { step } => self.count(step),
+            Instr::Settle => self.settle(),
+            Instr::Count { step } => {
+                self.settle();
+                self.count(step);
+            }
             Instr::Visit { offset, declared, is_last } => self.visit(offset, declared, is_last),
             Instr::Call { offset, header, is_last, .. } => self.call(offset, header, is_last),
             Instr::LastCall { offset, header, ref duties } => self.last_call(offset, header, duties),

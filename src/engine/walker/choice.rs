@@ -69,7 +69,7 @@ impl Walker {
     fn restore(&mut self, at: usize) -> Pc {
         let choice = &self.choices[at];
         self.machine.heap.roll_back(choice.mark);
-        self.machine.woken.clear();
+        self.machine.woken.len = 0;
         self.machine.fault = None;
         (self.subject, self.next, self.node, self.up) = (choice.subject, choice.next, choice.node, choice.up);
         (self.cursor, self.settled, self.passed.len) =
@@ -92,11 +92,25 @@ impl Walker {
             return self.stop(Stop::Exhausted, FAIL);
         }
         let pc = self.restore(at);
+        if self.choices[at].census != 0 && pc != FAIL {
+            return self.keep_for_census(at);
+        }
         self.keep_choices(at);
         if self.style != Style::Plain {
             (self.progress, self.progress_at.len) = (self.progress_at[at], at);
         }
         pc
+    }
+
+    /// Leaves the choice that the search has returned to on the stack with no alternative, so that
+    /// the next census can start from it. Of two such choices in a row, the older is of no more use.
+    #[cold]
+    fn keep_for_census(&mut self, at: usize) -> Pc {
+        let choice = self.choices[at];
+        let at = if at > 1 && self.choices[at - 1].pc == FAIL { at - 1 } else { at };
+        self.choices[at] = Choice { pc: FAIL, ..choice };
+        self.keep_choices(at + 1);
+        choice.pc
     }
 
     /// Makes the state as it is now the one that runs start from.
@@ -138,7 +152,7 @@ impl Walker {
 
     #[inline(always)]
     pub(super) fn switch(&mut self, program: &Program, code: &Code, switch: &Switch, pc: Pc) -> Pc {
-        let cell = self.machine.heap.probe(program, self.subject, &switch.route);
+        let cell = self.machine.heap.probe(program, self.subject, &switch.route).cell;
         if cell.holds_type() {
             if let Some(&(_, target)) = switch.types.iter().find(|(ty, _)| *ty == cell.ty()) {
                 return target;

@@ -116,12 +116,15 @@ impl Machine {
             if !value.cell.is(Tag::Free) || (spot.addr > value.addr && value.cell != Cell::UNSET) {
                 self.heap.set(spot.addr, value.value());
                 return Ok(());
+            } else if value.cell == spot.cell && spot.addr < value.addr {
+                self.heap.set(value.addr, spot.value());
+                return Ok(());
             }
         } else if spot.cell.is_constant() && spot.cell == value.cell {
             return Ok(());
         } else if spot.cell.is_immediate() && value.cell.is_constant() {
             return require(false);
-        } else if (value.cell == Cell::UNSET || value.cell == declared) && !spot.cell.is_unknown() {
+        } else if (value.cell == Cell::UNSET || value.cell == declared) && !spot.cell.is(Tag::Free) {
             self.heap.set(value.addr, spot.value());
             return Ok(());
         }

@@ -155,6 +155,7 @@ impl Walker {
     pub(super) fn tighten(&mut self) {
         self.machine.heap.cells.tighten(self.machine.heap.cells.len);
         self.machine.heap.trail.tighten(self.machine.heap.trail.len);
+        self.machine.woken.tighten(self.machine.woken.len.max(1));
         self.frames.tighten(self.free_frame());
         self.passed.tighten(self.passed.len);
         self.choices.tighten(self.choices.len);

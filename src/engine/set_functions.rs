@@ -1,0 +1,122 @@
+//! The functions on sets of tuples that an expression can call.
+
+use super::cell::{Cell, Tag};
+use super::evaluate::{UNWRITTEN, Unknown, known, misuse};
+use super::goals::Reason;
+use super::machine::Machine;
+use super::program::Program;
+use super::sets::{Sets, Tuple};
+use crate::grammar::FeatureName;
+use crate::syntax::ast::{MAX_PARTS, SetFunction};
+
+impl Machine {
+    /// Applies a function to constants and written lists, the first of which is the set.
+    pub fn on_set(
+        &mut self,
+        program: &Program,
+        function: SetFunction,
+        arguments: &[Cell],
+    ) -> Result<Cell, Unknown> {
+        let Some((&set, rest)) = arguments.split_first() else { return Ok(Sets::EMPTY) };
+        let count = |count: u32| Cell::int(count.into()).unwrap_or(Cell::UNSET);
+        if let Some(value) = self.heap.opaque(set).filter(|_| function != SetFunction::Size) {
+            return Err(Unknown::Fault(Reason::Opaque(value.type_name())));
+        }
+        let sets = &mut self.heap.sets;
+        Ok(match function {
+            SetFunction::Empty => Sets::EMPTY,
+            SetFunction::Size => count(sets.size(set)),
+            SetFunction::Add | SetFunction::Remove => {
+                sets.with(set, tuple(rest)?, function == SetFunction::Add)
+            }
+            SetFunction::Has => count(sets.has(set, &tuple(rest)?).into()),
+            SetFunction::Member => {
+                let index =
+                    |cell: Cell| usize::try_from(cell.as_int() - 1).ok().filter(|_| cell.is(Tag::Int));
+                let part = index(rest[0]).and_then(|at| sets.member(set, at)?.get(index(rest[1])?).copied());
+                part.filter(|&part| part != Cell::UNSET)
+                    .ok_or(misuse("asks for a member or part that the set does not have"))?
+            }
+            SetFunction::Stamp => self.stamp(program, set, rest[0], &rest[1..])?,
+        })
+    }
+
+    /// Adds each tuple of a list to a set, with the offsets added to its last parts.
+    fn stamp(
+        &mut self,
+        program: &Program,
+        mut set: Cell,
+        mut list: Cell,
+        offsets: &[Cell],
+    ) -> Result<Cell, Unknown> {
+        let mut length = 0;
+        while let Some((item, rest)) = self.pair(program, list)? {
+            let (mut parts, mut count, mut more) = ([Cell::UNSET; MAX_PARTS], 0, item);
+            while let Some((part, rest)) = self.pair(program, more)? {
+                *parts.get_mut(count).ok_or(misuse("has a tuple with too many parts"))? = part;
+                (count, more) = (count + 1, rest);
+            }
+            let moved = count
+                .checked_sub(offsets.len())
+                .filter(|_| count > 0)
+                .ok_or(misuse("has a tuple with too few parts"))?;
+            for (part, &offset) in parts[moved..].iter_mut().zip(offsets) {
+                *part = self.add(*part, offset).ok_or(misuse("moves a string"))?;
+            }
+            set = self.heap.sets.with(set, tuple(&parts[..count])?, true);
+            (list, length) = (rest, length + 1);
+            if length > self.heap.len() {
+                return Err(misuse("has a list that does not end"));
+            }
+        }
+        Ok(set)
+    }
+
+    /// The sum of two cells, if they hold numbers.
+    #[inline(always)]
+    fn add(&mut self, a: Cell, b: Cell) -> Option<Cell> {
+        let small = (a.is(Tag::Int) && b.is(Tag::Int)).then(|| Cell::int(a.as_int() + b.as_int())).flatten();
+        small.or_else(|| Some(self.heap.store_number(self.heap.number(a)?.add(&self.heap.number(b)?))))
+    }
+
+    /// A list's first item and its rest, or nothing at its end.
+    #[inline(always)]
+    fn pair(&self, program: &Program, list: Cell) -> Result<Option<(Cell, Cell)>, Unknown> {
+        // A constant list holds nothing but constants and more such lists.
+        if list.is(Tag::Ref) && program.is_constant(list.payload()) {
+            let [first, rest] = program.list_offsets.map(|offset| self.heap.get(list.payload() + offset));
+            Ok(Some((first, rest)))
+        } else if list == Cell::typed(Tag::Atom, program.model.types.known.null) {
+            Ok(None)
+        } else {
+            self.any_pair(program, list)
+        }
+    }
+
+    #[inline(never)]
+    fn any_pair(&self, program: &Program, list: Cell) -> Result<Option<(Cell, Cell)>, Unknown> {
+        let (model, spot) = (&program.model, self.heap.follow(list));
+        if spot.cell.is(Tag::Atom) && model.types.subsumes(model.types.known.null, spot.cell.ty()) {
+            return Ok(None);
+        }
+        let value = |name| {
+            let slot = spot.cell.is_header().then(|| model.features.slot(spot.cell.ty(), name)).flatten();
+            Ok(self.heap.load(spot.addr + slot.ok_or(misuse(UNWRITTEN))?.offset))
+        };
+        let rest = Some(value(FeatureName::REST)?)
+            .filter(|rest| rest.cell != Cell::UNSET)
+            .ok_or(misuse(UNWRITTEN))?;
+        Ok(Some((known(program, value(FeatureName::FIRST)?)?, known(program, rest)?)))
+    }
+}
+
+#[inline]
+fn tuple(parts: &[Cell]) -> Result<Tuple, Unknown> {
+    let mut tuple = [Cell::UNSET; MAX_PARTS];
+    for (place, &part) in tuple.iter_mut().zip(parts) {
+        *place = Some(part)
+            .filter(|part| matches!(part.tag(), Tag::Int | Tag::Ratio | Tag::String))
+            .ok_or(misuse("has a part that no set can hold"))?;
+    }
+    Ok(tuple)
+}
