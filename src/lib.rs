@@ -37,6 +37,7 @@ mod grammar;
 mod hash;
 mod layout;
 mod library;
+mod markup;
 mod number;
 mod pages;
 mod print;

@@ -12,9 +12,9 @@ use crate::syntax::Origin;
 const SPACING: f64 = 9.0;
 const BOX: f64 = 22.0;
 const PADDING: f64 = 8.0;
-const NAME: Type = Type { font: Font::Sans, size: 12.0, attributes: "" };
-const FOCUS: Type = Type { attributes: r##" fill="#ffffff""##, ..NAME };
-const COUNT: Type = Type { font: Font::Sans, size: 10.0, attributes: r##" fill="#8a8478""## };
+const NAME: Type = Type::plain(Font::Sans, 12.0);
+const FOCUS: Type = Type { colour: Some("#ffffff"), ..NAME };
+const COUNT: Type = Type { colour: Some("#8a8478"), ..Type::plain(Font::Sans, 10.0) };
 
 #[derive(Debug)]
 struct Node {
@@ -141,7 +141,7 @@ impl Node {
             (count > 0).then(|| {
                 (
                     format!("+{count}"),
-                    if self.is_focus { Type { attributes: FOCUS.attributes, ..COUNT } } else { COUNT },
+                    if self.is_focus { Type { colour: FOCUS.colour, ..COUNT } } else { COUNT },
                 )
             })
         };

@@ -17,10 +17,10 @@ const WIDEST_ROW: f64 = 620.0;
 /// A taller value has its feature at the top, where a reader meets it first.
 const TALL: f64 = 400.0;
 
-const TYPE: Type = Type { font: Font::Serif, size: 13.0, attributes: r#" font-style="italic""# };
-const VALUE: Type = Type { font: Font::Serif, size: 13.0, attributes: "" };
-const FEATURE: Type = Type { font: Font::Serif, size: 11.5, attributes: "" };
-const TAG: Type = Type { font: Font::Serif, size: 9.5, attributes: "" };
+const TYPE: Type = Type { is_italic: true, ..VALUE };
+const VALUE: Type = Type::plain(Font::Serif, 13.0);
+const FEATURE: Type = Type::plain(Font::Serif, 11.5);
+const TAG: Type = Type::plain(Font::Serif, 9.5);
 
 enum Kind {
     Text(String, Type),

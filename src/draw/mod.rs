@@ -32,7 +32,6 @@ pub(crate) use self::painter::{Commission, Painter, Painters};
 use self::scene::Scene;
 pub(crate) use self::scene::{Cap, Geometry, Paint, Shape, Stroke, Style};
 pub(crate) use self::style::{Inherited, paint};
-pub(crate) use self::svg::xml_text;
 pub(crate) use self::vocabulary::{Field, Kind};
 use crate::answer::Answer;
 use crate::budget::Allowance;

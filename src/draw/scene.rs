@@ -6,6 +6,7 @@ use kurbo::{Affine, BezPath, Circle, Point, Rect, Shape as _, Size};
 
 use super::film::Film;
 use super::fonts::Font;
+use crate::markup::writable;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Paint {
@@ -142,12 +143,6 @@ impl Scene {
             Geometry::Text(_) => BezPath::new(),
         }
     }
-}
-
-/// XML has no way to write most control characters.
-pub(super) fn writable(text: &str) -> String {
-    text.replace(['\n', '\t'], " ")
-        .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }
 
 impl Text {

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use kurbo::{PathEl, Point, Rect};
 
 use super::film::Life;
-use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text, writable};
+use super::scene::{Anchor, Background, Cap, Geometry, Paint, Scene, Shape, Style, Text};
+use crate::markup::writable;
 
 /// Coordinates are true to about this many digits of the canvas's longer side.
 const DIGITS: i32 = 7;
@@ -41,7 +42,7 @@ pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&svg.buffer)
 }
 
-pub(crate) fn xml_text(text: &str) -> String {
+fn xml_text(text: &str) -> String {
     writable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 

@@ -1,9 +1,8 @@
 //! SVG plates of thumbnails: matches, results and the Hasse diagram.
 
-use std::fmt::Write as _;
-
 use fixedbitset::FixedBitSet;
 use glam::DVec2;
+use svg::node::element::{Circle, Definitions, Group, Path, Rectangle, SVG, Title, Use};
 
 use super::index::Bounds;
 use super::view::View;
@@ -12,11 +11,11 @@ use super::{Lattice, Matches, Shape, Transformation, unplaced};
 use crate::Error;
 use crate::diagnostic::{ErrorKind, Problem};
 use crate::layout::lay_out;
+use crate::markup::{Page, tenths};
 
 const INK: &str = "#23211d";
 const ACCENT: &str = "#c8442e";
 const FAINT: &str = "#d5d1c8";
-const MARGIN: f64 = 14.0;
 
 /// The most thumbnails that a plate has.
 const MAX_THUMBNAILS: usize = 2000;
@@ -30,52 +29,55 @@ struct Plate {
     fit: Transformation,
     centre: DVec2,
     side: f64,
-    ghost: String,
-    body: String,
+    page: Page,
 }
 
 impl Plate {
+    /// An empty plate for thumbnails of this side, at a scale that fits `ghost` and all the others.
     fn new<'a>(ghost: &'a Shape, others: impl Iterator<Item = &'a Shape> + Clone, side: f64) -> Self {
         let all = others.chain([ghost]);
         let (view, middle) = (View::of(all.clone()), ghost.bounds().centre());
-        let page: Bounds = view.bounds(all);
-        let scale = Some(0.84 * side / (page.high - page.low).max_element())
+        let extent: Bounds = view.bounds(all);
+        let scale = Some(0.84 * side / (extent.high - extent.low).max_element())
             .filter(|scale| scale.is_finite())
             .unwrap_or(1.0);
         let fit = Transformation::translation((-middle).into()).then(&Transformation::scaling(scale));
-        let centre = (page.centre().truncate() - view.point(middle)) * scale;
-        let mut plate = Self { view, fit, centre, side, ghost: String::new(), body: String::new() };
-        plate.ghost = plate.strokes(ghost);
+        let centre = (extent.centre().truncate() - view.point(middle)) * scale;
+        let mut plate = Self { view, fit, centre, side, page: Page::default() };
+        let whole = plate.strokes(ghost, FAINT).set("id", "whole").set("stroke-width", 1);
+        plate.page.add(Definitions::new().add(whole));
         plate
     }
 
-    fn strokes(&self, shape: &Shape) -> String {
+    /// A shape at the plate's scale: one path, and a dot for each marker.
+    fn strokes(&self, shape: &Shape, colour: &str) -> Group {
         let shape = shape.transformed(&self.fit);
+        let path = Path::new().set("d", self.view.path_data(&shape, Digits::within(0.004)));
         let dots = shape.markers().map(|marker| {
             let DVec2 { x, y } = self.view.point(marker.origin);
-            format!(r#"<circle cx="{x:.2}" cy="{y:.2}" r="1.5"/>"#)
+            Circle::new().set("cx", format!("{x:.2}")).set("cy", format!("{y:.2}")).set("r", 1.5)
         });
-        format!(
-            r#"<path d="{}"/>{}"#,
-            self.view.path_data(&shape, Digits::within(0.004)),
-            dots.collect::<String>()
-        )
+        dots.fold(Group::new().set("stroke", colour).add(path), Group::add)
     }
 
-    /// `at` is the middle of the thumbnail. Each layer is a shape and its colour.
+    /// Draws a thumbnail with its middle at `at`. Each layer is a shape and its colour.
     fn thumbnail(&mut self, at: DVec2, class: &str, title: &str, layers: &[(&Shape, &str)]) {
-        let (corner, origin, side) = (at - self.side / 2.0, at - self.centre, self.side);
-        let layers = layers
-            .iter()
-            .map(|(shape, colour)| format!(r#"<g stroke="{colour}">{}</g>"#, self.strokes(shape)));
-        let layers: String = layers.collect();
-        let _ = writeln!(
-            self.body,
-            "<g class=\"{class}\"><title>{title}</title>\
-             <rect x=\"{:.1}\" y=\"{:.1}\" width=\"{side}\" height=\"{side}\" rx=\"6\" fill=\"#ffffff\" stroke=\"{FAINT}\" stroke-width=\"1\"/>\
-             <g transform=\"translate({:.2} {:.2})\"><use xlink:href=\"#whole\"/>{layers}</g></g>",
-            corner.x, corner.y, origin.x, origin.y,
-        );
+        let (corner, origin) = (at - self.side / 2.0, at - self.centre);
+        let frame = Rectangle::new()
+            .set("x", tenths(corner.x))
+            .set("y", tenths(corner.y))
+            .set("width", self.side)
+            .set("height", self.side)
+            .set("rx", 6)
+            .set("fill", "#ffffff")
+            .set("stroke", FAINT)
+            .set("stroke-width", 1);
+        let ghost = Group::new()
+            .set("transform", format!("translate({:.2} {:.2})", origin.x, origin.y))
+            .add(Use::new().set("xlink:href", "#whole"));
+        let picture =
+            layers.iter().map(|(shape, colour)| self.strokes(shape, colour)).fold(ghost, Group::add);
+        self.page.add(Group::new().set("class", class).add(Title::new(title)).add(frame).add(picture));
     }
 
     /// Lays thumbnails out in rows, and returns the document.
@@ -90,18 +92,18 @@ impl Plate {
         self.finish(DVec2::new(columns as f64, count.div_ceil(columns).max(1) as f64) * pitch - 10.0)
     }
 
+    /// The document, for thumbnails that lie between the origin and `size`.
     fn finish(self, size: DVec2) -> String {
-        let (DVec2 { x: width, y: height }, Self { ghost, body, .. }) = ((size + 2.0 * MARGIN).ceil(), self);
-        format!(
-            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-             <svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" fill=\"none\" stroke-width=\"1.6\" stroke-linecap=\"round\">\n\
-             <rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n\
-             <defs><g id=\"whole\" stroke=\"{FAINT}\" stroke-width=\"1\">{ghost}</g></defs>\n{body}</svg>"
-        )
+        let root = SVG::new()
+            .set("xmlns:xlink", "http://www.w3.org/1999/xlink")
+            .set("fill", "none")
+            .set("stroke-width", 1.6)
+            .set("stroke-linecap", "round");
+        self.page.finish(root, size.x, size.y)
     }
 }
 
+/// Refuses to draw more than `limit` things. `subject` says how many there are, and of what.
 fn within(limit: usize, count: usize, subject: impl FnOnce() -> String) -> Result<(), Error> {
     let refusal = |subject| Problem::error(format!("{subject}, and at most {limit} can be drawn"));
     if count <= limit { Ok(()) } else { Err(unplaced((ErrorKind::Input, refusal(subject())))) }
@@ -158,11 +160,8 @@ impl Lattice<'_> {
                 .iter()
                 .map(|point| format!("{:.1} {:.1}", point.x, point.y))
                 .collect();
-            let _ = writeln!(
-                plate.body,
-                r##"<path class="edge" d="M{}" stroke="#8d887d" stroke-width="0.7"/>"##,
-                points.join(" L")
-            );
+            let edge = Path::new().set("class", "edge").set("d", format!("M{}", points.join(" L")));
+            plate.page.add(edge.set("stroke", "#8d887d").set("stroke-width", 0.7));
         }
         for ((node, title), &at) in nodes.iter().zip(&places) {
             let colour = if title.starts_with("match") { ACCENT } else { INK };
