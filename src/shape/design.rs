@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::identity::Register;
-use super::placed::Placement;
+use super::placed::Placements;
 use super::steady::Steadier;
 use super::{Fallible, Figures, Matches, Options, Shape, Studio, Transformation};
 use crate::budget::Allowance;
@@ -13,7 +13,7 @@ use crate::hash::Fingerprint;
 pub(crate) struct Design {
     pub drawn: Arc<Figures>,
     /// In Trescak's tree search: what has been put down.
-    placed: Option<Vec<Placement>>,
+    placed: Option<Placements>,
     steadier: Steadier,
 }
 
@@ -31,10 +31,7 @@ impl Design {
 
     /// A design in which rules see only the figures that were put down, beginning with these.
     pub fn for_tree_search(drawn: Arc<Figures>) -> Self {
-        Self {
-            placed: Some(vec![Placement::new(drawn.clone(), Transformation::IDENTITY)]),
-            ..Self::new(drawn)
-        }
+        Self { placed: Some(Placements::new(drawn.clone())), ..Self::new(drawn) }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -45,21 +42,19 @@ impl Design {
         self.placed.is_some()
     }
 
+    /// An estimate of the memory that it adds to that of the design that it came from.
     pub fn bytes(&self) -> u64 {
-        self.shape().bytes() + 256 + self.placed.iter().flatten().map(Placement::bytes).sum::<u64>()
+        self.shape().bytes() + 256 + self.placed.as_ref().map_or(0, Placements::bytes)
     }
 
     /// Agrees for designs that look alike, and in which rules see the same.
     pub(super) fn fingerprint(&self, register: &mut Register) -> Fingerprint {
         let seen = register.fingerprint(self.shape()).then(self.is_for_tree_search().into());
-        let placed = self.placed.iter().flatten();
-        let mut prints: Vec<_> =
-            placed.map(|placed| placed.fingerprint(register, self.shape().tolerance())).collect();
-        prints.sort_unstable_by_key(|print| (print.0, print.1));
-        prints.dedup();
-        prints.into_iter().fold(seen, Fingerprint::toggled)
+        let placed = self.placed.iter().map(|placed| placed.fingerprint(register, self.shape().tolerance()));
+        placed.fold(seen, Fingerprint::toggled)
     }
 
+    /// The ways in which a rule with this left side applies. Fails if the allowance runs out.
     pub fn choices(
         &self,
         left: &Figures,
@@ -74,7 +69,7 @@ impl Design {
                 .map(Choices::Seen);
         };
         let pattern = studio.pattern(left, options.for_figures(), allowance)?;
-        let mut found = Placement::sightings(placed, left, &pattern, allowance)?;
+        let mut found = placed.sightings(left, &pattern, allowance)?;
         found.retain(|by| {
             let seen = left.shape.transformed(by);
             let slack = 4.0 * (self.shape().tolerance() + seen.tolerance()) / seen.size();
@@ -99,12 +94,7 @@ impl Design {
         let steadier = self.steadier.after(left, &right.shape, by);
         let rest = erased.map_or(self.shape().clone(), |erased| self.shape().difference(erased));
         let rest = rest.with_distance(steadier.tolerance(&rest));
-        let placed = self.placed.as_ref().map(|placed| {
-            let kept = placed
-                .iter()
-                .filter_map(|placed| erased.map_or(Some(placed.clone()), |erased| placed.without(erased)));
-            kept.chain([Placement::new(right.clone(), *by)]).collect()
-        });
+        let placed = self.placed.as_ref().map(|placed| placed.after(erased, right.clone(), *by));
         Ok(Self { drawn: Arc::new(rest.sum(&right.shape.moved_whole(by)?).into()), placed, steadier })
     }
 }
