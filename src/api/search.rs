@@ -1,3 +1,5 @@
+//! A search of a query: its settings, its budgets, and its answers one at a time.
+
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -60,6 +62,7 @@ pub struct Progress {
 /// How often a [`Search`] has tried a type. Choices from ranges count as `integer`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Work {
     /// A leaf, or a type at whose nodes no leaf was worth trying.
     pub type_name: String,
@@ -166,12 +169,14 @@ impl Search {
     }
 
     /// Counts the tries of each type for [`Search::work`]. It slows the search.
+    #[doc(hidden)]
     pub fn count_work(mut self) -> Self {
         self.setup.observer.get_or_insert_default();
         self
     }
 
     /// The types that were tried, the most often first.
+    #[doc(hidden)]
     pub fn work(&self) -> Vec<Work> {
         let (types, counts) = (
             &self.query.program.model.types,
@@ -225,6 +230,7 @@ impl Search {
     }
 
     /// The answer that [`Search::next_answer`] gave last, unless it has given none or has ended.
+    #[doc(hidden)]
     pub fn last_answer(&self) -> Option<Answer<'_>> {
         self.has_answer.then(|| self.as_it_stands())
     }
@@ -277,6 +283,7 @@ impl Search {
     /// Finds the next answers, at least one and at most `limit`, and returns what `read` makes of
     /// them. Nothing is returned at the end. In random order, `jobs` threads search and read, each
     /// within the memory budget. The answers are those of [`Search::next_answer`] either way.
+    #[doc(hidden)]
     pub fn next_batch<T: Send>(
         &mut self,
         jobs: usize,

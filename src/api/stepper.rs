@@ -1,3 +1,5 @@
+//! A search that its caller steers, one step at a time.
+
 use super::Search;
 use crate::answer::Answer;
 use crate::diagnostic::Error;

@@ -356,6 +356,9 @@ pub struct ServeArgs {
     /// The memory budget of a search
     #[arg(long, value_name = "SIZE", value_parser = size, default_value = "512MiB")]
     pub memory: u64,
+    /// Search in the interpreter alone, without compiling to native code
+    #[arg(long)]
+    pub no_native: bool,
 }
 
 #[derive(Args)]

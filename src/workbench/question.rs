@@ -43,6 +43,7 @@ impl Workbench<'_> {
             Ok(Command::Gallery(mut args)) => {
                 args.search.question.timeout = Some(self.args.timeout);
                 args.search.question.memory = Some(self.args.memory);
+                args.search.question.no_native = self.args.no_native;
                 Ok(args)
             }
             Ok(_) => Err(refused("these are not the settings of a gallery")),

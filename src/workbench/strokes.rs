@@ -46,6 +46,7 @@ pub fn read(bench: &Workbench<'_>, asked: &Asked, connection: &Connection) -> Se
     let search = |grammar: Grammar| -> Served<Search> {
         let search = grammar.query().named(QUERY).build()?.search();
         Ok(search
+            .native(!bench.args.no_native)
             .timeout(bench.args.timeout)
             .memory(bench.args.memory)
             .cancel_on(connection.abandoned.clone()))

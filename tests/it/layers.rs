@@ -7,7 +7,7 @@ use crate::support::project;
 
 /// A module may use those of earlier rows, and no others. `docs/architecture.md` has the same rows.
 const LAYERS: &[&[&str]] = &[
-    &["hash", "layout", "pages", "source"],
+    &["hash", "layout", "markup", "pages", "source"],
     &["number", "diagnostic"],
     &["budget"],
     &["syntax", "shape"],
