@@ -1,5 +1,7 @@
 //! The way into the library: a grammar gives a query, and a query gives searches.
 
+#[cfg(test)]
+mod agreement;
 mod formalisms;
 mod grammar;
 mod inspect;

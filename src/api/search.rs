@@ -40,7 +40,7 @@ pub struct Search {
     pub(super) is_over: bool,
     cancelled: Option<Arc<AtomicBool>>,
     on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
-    setup: Setup,
+    pub(super) setup: Setup,
     /// A setting was changed when it was too late, which the next search for an answer reports.
     too_late: Option<&'static str>,
 }

@@ -72,6 +72,9 @@ impl<T: Copy + Default> Stack<T> {
     #[inline(never)]
     fn grow(&mut self, needed: usize) -> &mut [T] {
         let spare = if self.is_tight { 0 } else { needed.max(64).min(MAX_GROWTH / size_of::<T>()) };
+        if self.is_tight {
+            self.items.reserve_exact(needed - self.items.len());
+        }
         self.pages.keep_ahead_of(&mut self.items);
         self.items.resize(needed + spare, T::default());
         self.note_room();
@@ -84,10 +87,10 @@ impl<T: Copy + Default> Stack<T> {
         self.end = self.start + size_of_val(&self.items[..]);
     }
 
-    /// Gives up all room above `kept` entries, and makes the stack grow by no more than it needs.
+    /// Leaves room for exactly `kept` entries, and makes the stack grow by no more than it needs.
     #[cfg(test)]
     pub fn tighten(&mut self, kept: usize) {
-        self.items.truncate(kept);
+        self.items.resize(kept, T::default());
         self.items.shrink_to_fit();
         self.is_tight = true;
         self.note_room();

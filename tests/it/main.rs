@@ -1,6 +1,5 @@
 //! All integration tests, in one binary so that they link once.
 
-mod agreement;
 mod bag;
 mod bag_notation;
 mod bag_pictures;

@@ -1,92 +1,11 @@
-//! Native code against the interpreter. A plain search is compiled once it has run for a while,
-//! and one with a bound on its steps never is.
+//! Searches that run long enough to be compiled to native code, and the switch that turns that off.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use urform::{ErrorKind, Format, Grammar, Search};
+use urform::{ErrorKind, Order};
 
 use crate::naive::rng::Rng;
-use crate::naive::{generate, relations};
-use crate::support::{ask, first, parse, printed};
-
-/// Well past the warm-up.
-const COMPILED_AFTER: u64 = 700;
-const MAX_TRIED: u64 = 100_000;
-const MAX_ANSWERS: usize = 300;
-
-#[derive(Default)]
-struct Outcome {
-    /// The first answers, and then the error if there is one.
-    results: Vec<String>,
-    is_whole: bool,
-    tried: u64,
-}
-
-fn outcome(search: Search, limit: usize) -> Outcome {
-    let is_enough = Arc::new(AtomicBool::new(false));
-    let mut search = search.memory(1 << 22).cancel_on(is_enough.clone()).on_progress(move |progress| {
-        is_enough.store(progress.tried > MAX_TRIED, Ordering::Relaxed);
-    });
-    let mut outcome = Outcome::default();
-    while outcome.results.len() < limit && !outcome.is_whole {
-        match search.next_answer() {
-            Ok(Some(answer)) => outcome.results.push(printed(&answer, Format::Json)),
-            Ok(None) => outcome.is_whole = true,
-            Err(error) if error.kind() == ErrorKind::Input => outcome.results.push(error.to_string()),
-            Err(_) => break,
-        }
-    }
-    Outcome { tried: search.progress().tried, ..outcome }
-}
-
-/// Checks the grammars that load, and returns how many of them were compiled and gave something.
-fn compare(cases: u64, text: impl Fn(&mut Rng) -> String) -> u64 {
-    let is_compiled = |seed| {
-        let text = text(&mut Rng::with_seed(seed));
-        let query = Grammar::parse("random.tdl", &text).ok()?.query().build().ok()?;
-        let plain =
-            Some(outcome(query.search(), MAX_ANSWERS)).filter(|plain| plain.tried > COMPILED_AFTER)?;
-        let bounded = outcome(query.search().max_steps(u64::MAX - 1), plain.results.len() + 1);
-        for (at, (plain, bounded)) in plain.results.iter().zip(&bounded.results).enumerate() {
-            assert!(plain == bounded, "seed {seed}, answer {at}\n{text}\n{plain}\n{bounded}");
-        }
-        for (one, other) in [(&plain, &bounded), (&bounded, &plain)] {
-            assert!(!one.is_whole || one.results.len() >= other.results.len(), "seed {seed}\n{text}");
-        }
-        Some(!plain.results.is_empty())
-    };
-    (0..cases).filter(|&seed| is_compiled(seed) == Some(true)).count() as u64
-}
-
-fn cases(default: u64) -> u64 {
-    std::env::var("URFORM_CASES").map_or(default, |cases| cases.parse().unwrap())
-}
-
-#[test]
-fn random_relations_give_the_interpreters_answers() {
-    let cases = cases(150);
-    let compiled =
-        compare(cases, |rng| relations::program(rng, |text| Grammar::parse("clause.tdl", text).is_ok()));
-    assert!(compiled > cases / 10, "only {compiled} were compiled");
-}
-
-#[test]
-fn random_hierarchies_give_the_interpreters_answers() {
-    let cases = cases(400);
-    let compiled = compare(cases, |rng| {
-        // The query is run many times, and only the last run's answers count.
-        let text = generate::Grammar::random(rng).to_string();
-        let (types, query) = text.split_once(":query main :=").unwrap();
-        format!(
-            "{types}turn := *top* & [ N integer ]. last := turn & [ N 300 ]. never := turn & [ N 0 ]. :late turn.
-            again := *top* & [ RUN #run & 1..300, BODY {}, TURN turn & [ N #run ] ]. :query main := again.",
-            query.trim_end().trim_end_matches('.')
-        )
-    });
-    assert!(compiled > cases / 10, "only {compiled} were compiled");
-}
+use crate::support::{Scratch, ask, first, load, parse};
 
 fn value(text: &str, term: &str, path: &str) -> String {
     let mut search = ask(&parse(text), term).search();
@@ -169,4 +88,58 @@ fn a_large_table_gives_each_key_its_rows_in_order() {
         answer.root().get("ROW.ID").unwrap().to_string()
     });
     assert_eq!(found, expected.concat());
+}
+
+#[test]
+fn every_command_that_searches_gives_the_same_without_native_code() {
+    let scratch = Scratch::bundled();
+    for command in [
+        "solve grammars/urform.tdl --where '[ PLAN.LEVELS 4 ]' -n 1 --format tokens",
+        "solve grammars/coral.bag --seed 3 -n 40",
+        "solve grammars/letter-e-free.bag --max-steps 16 --count",
+        "solve grammars/letter-e-free.bag --order size -n 60",
+        "next grammars/squares.tdl",
+    ] {
+        assert_eq!(scratch.ok(command), scratch.ok(&format!("{command} --no-native")), "{command}");
+    }
+    scratch.ok("gallery grammars/coral.bag --seed 3 -n 40 -o on");
+    scratch.ok("gallery grammars/coral.bag --seed 3 -n 40 -o off --no-native");
+    assert_eq!(scratch.list("on").len(), scratch.list("off").len());
+    for name in scratch.list("on") {
+        assert_eq!(scratch.read(&format!("on/{name}")), scratch.read(&format!("off/{name}")), "{name}");
+    }
+}
+
+#[test]
+fn a_setting_that_comes_too_late_is_an_error() {
+    let query = ask(&load("benches/programs/permutations.tdl"), "[ N 3 ]");
+    let begun = || {
+        let mut search = query.search();
+        assert!(search.next_answer().unwrap().is_some());
+        search
+    };
+    let changed = [
+        ("order", begun().order(Order::Size)),
+        ("max_steps", begun().max_steps(9)),
+        ("min_steps", begun().min_steps(9)),
+        ("native", begun().native(false)),
+    ];
+    for (setting, mut search) in changed {
+        let error = search.count().unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input);
+        assert!(error.to_string().contains(&format!("`Search::{setting}` was changed")), "{error}");
+    }
+    assert_eq!(begun().order(Order::Depth).native(true).count().unwrap(), 5);
+}
+
+/// Without a walk over each answer, the tries grow as the number of answers does and no faster.
+#[test]
+fn long_answers_that_differ_little_take_few_tries_each() {
+    let query = ask(&load("benches/programs/splits.tdl"), "[ N 200 ]");
+    for is_native in [true, false] {
+        let mut search = query.search().native(is_native);
+        let count = search.count().unwrap();
+        assert_eq!(count, 201 * 202 / 2);
+        assert!(search.progress().tried < 3 * count, "{:?}", search.progress());
+    }
 }

@@ -133,6 +133,7 @@ pub(super) unsafe extern "sysv64" fn serve(
 ) -> Served {
     // SAFETY: `run` holds both, and does not use them until the code returns.
     let (walker, context) = unsafe { (&mut *walker, &*context) };
+    debug_assert!(walker.is_within_room(), "native code has written beyond a stack's room");
     let pc = context.interpret(walker, pc).into();
     Served { pc, stores: walker.heap().stores() }
 }

@@ -33,10 +33,10 @@ pub(crate) struct Setup {
     pub observer: Option<Observer>,
     /// It makes no native code.
     pub is_interpreted: bool,
-    /// It pauses after so many tries, and each time gives up its stacks' spare room and makes
-    /// native code of all that it has.
+    /// It pauses after the first number of tries. Each time it leaves its stacks only the second
+    /// number of spare entries, and makes native code of all that it has.
     #[cfg(test)]
-    pub tight: Option<u32>,
+    pub tight: Option<(u32, usize)>,
 }
 
 pub(crate) struct Explorer {
@@ -200,8 +200,8 @@ impl Explorer {
     fn refuel(&mut self, program: &Program) {
         let tried = self.walker.machine.tried();
         #[cfg(test)]
-        if let Some(stride) = self.setup.tight {
-            self.walker.tighten();
+        if let Some((stride, spare)) = self.setup.tight {
+            self.walker.tighten(spare);
             self.native.update(program, &self.code, u64::MAX);
             return self.walker.machine.refuel(stride);
         }

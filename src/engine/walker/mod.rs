@@ -150,15 +150,27 @@ impl Walker {
         STOP
     }
 
-    /// Gives up the spare room of every stack.
+    /// Whether no stack holds more than it has room for.
+    pub(super) fn is_within_room(&self) -> bool {
+        let Machine { heap, woken, .. } = &self.machine;
+        heap.cells.len <= heap.cells.room
+            && heap.trail.len <= heap.trail.room
+            && woken.len <= woken.room
+            && self.free_frame() <= self.frames.room
+            && self.passed.len <= self.passed.room
+            && self.choices.len <= self.choices.room
+            && self.progress_at.len <= self.progress_at.room
+    }
+
+    /// Leaves every stack room for only so many more entries.
     #[cfg(test)]
-    pub(super) fn tighten(&mut self) {
-        self.machine.heap.cells.tighten(self.machine.heap.cells.len);
-        self.machine.heap.trail.tighten(self.machine.heap.trail.len);
-        self.machine.woken.tighten(self.machine.woken.len.max(1));
-        self.frames.tighten(self.free_frame());
-        self.passed.tighten(self.passed.len);
-        self.choices.tighten(self.choices.len);
-        self.progress_at.tighten(self.progress_at.len);
+    pub(super) fn tighten(&mut self, spare: usize) {
+        self.machine.heap.cells.tighten(self.machine.heap.cells.len + spare);
+        self.machine.heap.trail.tighten(self.machine.heap.trail.len + spare);
+        self.machine.woken.tighten(self.machine.woken.len.max(1) + spare);
+        self.frames.tighten(self.free_frame() + spare);
+        self.passed.tighten(self.passed.len + spare);
+        self.choices.tighten(self.choices.len + spare);
+        self.progress_at.tighten(self.progress_at.len + spare);
     }
 }

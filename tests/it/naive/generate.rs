@@ -14,6 +14,10 @@ pub enum Term {
     And(Vec<Term>),
     /// The node compares so with a tagged node plus a constant. The operator is empty for equality.
     Compare(&'static str, usize, i64),
+    /// The type `set`.
+    Set,
+    /// The node equals a function on sets, applied to tagged nodes: a set, and then a member.
+    Call(&'static str, Vec<usize>),
 }
 
 #[derive(Debug)]
@@ -31,6 +35,7 @@ pub struct Type {
 enum Sort {
     Anything,
     Integer,
+    Set,
     Family(usize),
 }
 
@@ -65,7 +70,8 @@ impl Grammar {
             let features = (grammar.owners.len()..grammar.owners.len() + count).collect();
             for _ in 0..count {
                 grammar.owners.push(ty);
-                grammar.sorts.push(match rng.usize(..12) {
+                grammar.sorts.push(match rng.usize(..14) {
+                    12.. => Sort::Set,
                     0..2 => Sort::Anything,
                     2..6 => Sort::Integer,
                     6 => Sort::Family(family),
@@ -131,6 +137,7 @@ impl Writer<'_> {
         let value = match self.grammar.sorts[feature] {
             Sort::Anything => Term::And(Vec::new()),
             Sort::Integer => Term::Range(0, (self.rng.usize(..8) > 0).then(|| self.rng.i64(1..4))),
+            Sort::Set => Term::Set,
             Sort::Family(family) => Term::Type(family),
         };
         Term::Feature(feature, Box::new(value))
@@ -152,6 +159,12 @@ impl Writer<'_> {
             (0..self.tags.len()).filter(|&tag| sort == Sort::Anything || self.tags[tag] == sort).collect();
         let earlier = self.rng.choice(fitting);
         let value = match (sort, earlier, self.rng.usize(..6)) {
+            (Sort::Set, _, 0..4) => {
+                self.call(["add", "add", "remove"]).unwrap_or(Term::Call("set", Vec::new()))
+            }
+            (Sort::Integer, _, 4 | 5) if self.tags.contains(&Sort::Set) => {
+                self.call(["size", "has", "has"]).unwrap_or(Term::And(Vec::new()))
+            }
             (Sort::Integer, Some(tag), 0..4) => Term::Compare(
                 ["", "", "!=", "<", "<=", ">", ">="][self.rng.usize(..7)],
                 tag,
@@ -165,6 +178,14 @@ impl Writer<'_> {
         };
         self.tags.push(sort);
         Term::And(vec![Term::Tag(self.tags.len() - 1), value])
+    }
+
+    /// One of the functions on sets, if there are tags for its arguments.
+    fn call(&mut self, functions: [&'static str; 3]) -> Option<Term> {
+        let function = self.rng.choice(functions)?;
+        let sorts = &[Sort::Set, Sort::Integer][..if function == "size" { 1 } else { 2 }];
+        let tag = |&sort| self.rng.choice((0..self.tags.len()).filter(|&tag| self.tags[tag] == sort));
+        Some(Term::Call(function, sorts.iter().map(tag).collect::<Option<_>>()?))
     }
 
     fn node(&mut self, family: usize, depth: usize) -> Term {
@@ -190,6 +211,11 @@ impl fmt::Display for Term {
                 write!(f, "{}", terms.iter().map(Self::to_string).collect::<Vec<_>>().join(" & "))
             }
             Self::Compare(operator, tag, plus) => write!(f, "({operator} #{tag} + {plus})"),
+            Self::Set => write!(f, "set"),
+            Self::Call(function, tags) => {
+                let tags: Vec<_> = tags.iter().map(|tag| format!("#{tag}")).collect();
+                write!(f, "({function}({}))", tags.join(", "))
+            }
         }
     }
 }

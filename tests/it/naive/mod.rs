@@ -1,8 +1,7 @@
 //! Slow, literal readings of the definitions, which share no code with the engine.
+//!
+//! `generate.rs`, `relations.rs` and `resolver.rs` serve `src/api/agreement.rs`, which needs the engine's insides.
 
 pub mod bag;
-pub mod generate;
 pub mod matcher;
-pub mod relations;
-pub mod resolver;
 pub mod rng;

@@ -11,7 +11,7 @@ plain := pair.
 twin := pair & [ L #same, R #same ].
 marked := pair & [ COLOUR colour, MARK 0..2 ].
 card := *top* & [ FACE colour, BACK colour, WORTH integer ].
-relation := *top* & [ FUEL integer, A *top*, B *top*, M integer, N number, S string ].
+relation := *top* & [ FUEL integer, A *top*, B *top*, M integer, N number, S string, SEEN set ].
 r0 := relation. r1 := relation. r2 := relation. r3 := relation.
 ; The first runs only warm the search up: they fail at the very end.
 turn := *top* & [ NUMBER integer ].
@@ -61,7 +61,9 @@ pub fn program(rng: &mut Rng, loads: impl Fn(&str) -> bool) -> String {
     }
     let (a, b) = (writer.term(2), writer.term(2));
     let m = writer.pick(&["(#run mod 29 + 1)", "(#run - 295)", "(#run mod 4)"]);
-    text + &format!(":query main := run & [ RUN #run, GOAL r0 & [ FUEL 3, M {m}, A {a}, B {b} ] ].\n")
+    text + &format!(
+        ":query main := run & [ RUN #run, GOAL r0 & [ FUEL 3, M {m}, A {a}, B {b}, SEEN (set()) ] ].\n"
+    )
 }
 
 impl Writer<'_> {
@@ -81,12 +83,17 @@ impl Writer<'_> {
             features.push(format!("K{relation}-{clause} #k & -1..1{}", self.condition()));
             self.inputs.push("#k");
         }
+        features.push("SEEN #seen".into());
+        if self.rng.usize(..6) == 0 {
+            features.push(format!("NEW{relation}-{clause} 0 & (has(#seen, #m mod 5))"));
+        }
         let calls = if clause == 0 { 0 } else { self.rng.usize(..3) };
         for call in 0..calls {
             let (callee, a, b, m) = (self.rng.usize(..RELATIONS), self.term(1), self.term(1), self.integer());
             let (result, s) = (["#one", "#two"][call], self.pick(&["#s", "#s", "string", "\"ab\""]));
+            let seen = self.pick(&["#seen", "#seen", "(add(#seen, #m mod 5))", "(remove(#seen, 1))"]);
             features.push(format!(
-                "C{relation}-{clause}-{call} r{callee} & [ FUEL (#fuel - 1), A {a}, B {b}, M {m}, N {result}, S {s} ]"
+                "C{relation}-{clause}-{call} r{callee} & [ FUEL (#fuel - 1), A {a}, B {b}, M {m}, N {result}, S {s}, SEEN {seen} ]"
             ));
         }
         self.inputs.extend(&["#one", "#two"][..calls]);
@@ -132,17 +139,67 @@ impl Writer<'_> {
 
     fn term(&mut self, depth: usize) -> String {
         let tag = self.pick(&["#x", "#y", "#z", "#u", "#v", "#w"]);
-        match self.rng.usize(..if depth == 0 { 9 } else { 16 }) {
+        match self.rng.usize(..if depth == 0 { 9 } else { 19 }) {
             0..5 => tag.into(),
             5 => "*top*".into(),
             6 => self.pick(&["red", "pink", "warm", "pale", "colour", "card", "pair"]).into(),
             7 => self.pick(&["1", "1/2", "\"ab\"", "0..1", "integer", "< >", "99999999999999999999"]).into(),
             8 => self.pick(&["*top*", "card & [ FACE #c, BACK #d ]", "card & [ FACE red, BACK #c ]"]).into(),
             9 | 10 => format!("< {}, {} >", self.term(depth - 1), self.term(depth - 1)),
+            16.. => format!("< {} . {tag} >", self.term(depth - 1)),
             _ => {
                 let ty = self.pick(&["pair", "plain", "plain", "twin", "marked", "#whole & pair"]);
                 format!("{ty} & [ L {}, R {} ]", self.term(depth - 1), self.term(depth - 1))
             }
         }
     }
+}
+
+/// Random programs on lists, with the recursions that build a list before, after and around a call.
+pub fn on_lists(rng: &mut Rng) -> String {
+    let mut text = "coin := *top*. heads := coin. tails := coin.
+        box := *top* & [ ITEM *top*, SIDE coin ].
+        walk := *top* & [ IN list, OUT list, END list, LAST *top* ].
+        w0 := walk. w1 := walk. w2 := walk.\n"
+        .to_owned();
+    text.extend(rng.choice(["", "", "", ":late coin.\n", ":late list.\n", ":late box.\n"]));
+    let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
+    for walk in 0..3 {
+        let base = pick(&[
+            "IN < >, OUT #end",
+            "IN < >, OUT #end",
+            "IN #end, OUT < >",
+            "IN < #x >, OUT < #x . #end >",
+        ]);
+        text += &format!(
+            "w{walk}-base := w{walk} & [ {base}, END #end, LAST {} ].\n",
+            pick(&["*top*", "#end", "1"])
+        );
+        for clause in 0..if pick(&["one", "one", "two"]) == "one" { 1 } else { 2 } {
+            let item =
+                pick(&["#x", "#x", "#x", "7", "box & [ ITEM #x, SIDE heads ]", "< #x >", "#last", "*top*"]);
+            let head = pick(&["< @ . #out >", "< @ . #out >", "< @, #x . #out >", "#out"]).replace('@', item);
+            let end = pick(&["#end", "#end", "#end", "< #x . #end >"]);
+            let (name, callee) = (format!("{walk}-{clause}"), pick(&["w0", "w1", "w2", "@", "@", "@"]));
+            let callee = callee.replace('@', &format!("w{walk}"));
+            text += &format!(
+                "w{name} := w{walk} & [ IN < {} . #in >, OUT {head}, END #end, LAST #last,
+                    ON{name} {callee} & [ IN #in, OUT #out, END {end}, LAST #last ] ].\n",
+                pick(&["#x", "#x", "#x", "#x & ..2"]),
+            );
+            text += &pick(&["", ":order w@ ON@.\n", ":order w@ ON@.\n"]).replace('@', &name);
+        }
+    }
+    let items: Vec<_> =
+        (0..60).map(|_| pick(&["1", "2", "3", "1", "2", "3", "1", "2", "3", "\"a\""])).collect();
+    let (length, first) =
+        (pick(&["4", "9", "60"]).parse().unwrap(), pick(&["1", "coin", "1..2", "box", "*top*"]));
+    text + &format!(
+        "two := *top* & [ A w0 & [ IN < {first}, {} >, OUT #middle, END {} ], B {} & [ IN #middle ] ].
+        :query main := two.\n",
+        items[..length].join(", "),
+        pick(&["< >", "#rest", "< coin >"]),
+        pick(&["w0", "w1"]),
+    )
+    .replace("IN #middle", pick(&["IN #middle, END < >", "IN #middle, END #rest"]))
 }

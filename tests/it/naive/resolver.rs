@@ -10,6 +10,8 @@ enum Sort {
     Top,
     Types(BTreeSet<usize>),
     Integer(i64, i64),
+    /// With its members, once they are known.
+    Set(Option<BTreeSet<i64>>),
 }
 
 #[derive(Clone)]
@@ -25,6 +27,8 @@ struct State {
     nodes: Vec<Node>,
     /// Node, operator, input and constant.
     waiting: Vec<(usize, &'static str, usize, i64)>,
+    /// Node, function on sets and arguments.
+    calls: Vec<(usize, &'static str, Vec<usize>)>,
     agenda: Vec<usize>,
     /// Each with whether it was passed for being late.
     passed: Vec<(usize, bool)>,
@@ -90,6 +94,7 @@ impl State {
             (Sort::Integer(a, b), Sort::Integer(c, d)) if a.max(c) <= b.min(d) => {
                 Sort::Integer(a.max(c), b.min(d))
             }
+            (Sort::Set(a), Sort::Set(b)) if a.is_none() || b.is_none() || a == b => Sort::Set(a.or(b)),
             _ => return None,
         };
         Some(())
@@ -129,8 +134,35 @@ impl State {
         }
     }
 
+    /// The value of a function on sets, if its arguments are known.
+    fn evaluate(&self, function: &str, arguments: &[usize]) -> Option<Sort> {
+        let Some(&set) = arguments.first() else { return Some(Sort::Set(Some(BTreeSet::new()))) };
+        let Sort::Set(Some(set)) = self.sort(set) else { return None };
+        let member = || self.known(arguments[1]).map(|member| BTreeSet::from([member]));
+        let count = |set: &BTreeSet<i64>| Sort::Integer(set.len() as i64, set.len() as i64);
+        Some(match function {
+            "size" => count(&set),
+            "has" => count(&(&set & &member()?)),
+            "add" => Sort::Set(Some(&set | &member()?)),
+            _ => Sort::Set(Some(&set - &member()?)),
+        })
+    }
+
     /// Tries every waiting expression until none can be decided.
     fn propagate(&mut self) -> Option<()> {
+        loop {
+            self.compare()?;
+            let mut calls = self.calls.iter().enumerate();
+            let ready =
+                calls.find_map(|(at, (_, function, inputs))| Some((at, self.evaluate(function, inputs)?)));
+            let Some((at, value)) = ready else { return Some(()) };
+            let (node, ..) = self.calls.remove(at);
+            self.narrow(node, value)?;
+        }
+    }
+
+    /// The same for the comparisons alone.
+    fn compare(&mut self) -> Option<()> {
         let is_ready = |state: &Self, &(node, operator, input, _): &(usize, &str, usize, i64)| {
             state.known(input).is_some()
                 && if operator == "!=" {
@@ -201,12 +233,19 @@ impl Resolver<'_> {
                 state.waiting.push((node, operator, input, *plus));
                 Some(())
             }
+            Term::Set => state.narrow(node, Sort::Set(None)),
+            Term::Call(function, inputs) => {
+                let inputs =
+                    inputs.iter().map(|tag| *tags.entry(*tag).or_insert_with(|| state.add())).collect();
+                state.calls.push((node, function, inputs));
+                Some(())
+            }
         }
     }
 
     fn is_resolvable(state: &State, node: usize) -> bool {
         match state.sort(node) {
-            Sort::Top => false,
+            Sort::Top | Sort::Set(_) => false,
             Sort::Types(_) => !state.nodes[state.find(node)].resolved,
             Sort::Integer(low, high) => low < high && low != i64::MIN && high != i64::MAX,
         }
@@ -242,7 +281,7 @@ impl Resolver<'_> {
         if let Some(&(node, _)) = state.passed.iter().find(|(node, _)| Self::is_resolvable(&state, *node)) {
             return self.choose(&state, node);
         }
-        if !state.waiting.is_empty() {
+        if !state.waiting.is_empty() || !state.calls.is_empty() {
             return Err(End::Error);
         }
         self.result.answers.push(self.show(&state, 0, SHOWN_DEPTH));
@@ -263,7 +302,7 @@ impl Resolver<'_> {
                     self.take(state.clone(), node, leaf).map_or(Ok(()), |state| self.walk(state))
                 })
             }
-            Sort::Top => unreachable!(),
+            Sort::Top | Sort::Set(_) => unreachable!(),
         }
     }
 
@@ -298,6 +337,11 @@ impl Resolver<'_> {
             Sort::Top => "*top*".to_owned(),
             Sort::Integer(low, high) if low == high => low.to_string(),
             Sort::Integer(low, _) => format!("{low}.."),
+            Sort::Set(None) => "set".to_owned(),
+            Sort::Set(Some(members)) => {
+                let tuples: Vec<_> = members.iter().map(|member| format!("< {member} >")).collect();
+                format!("(set({}))", tuples.join(", "))
+            }
             Sort::Types(types) => {
                 let leaf = *types.first().unwrap();
                 let values = &state.nodes[state.find(node)].features;
