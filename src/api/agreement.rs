@@ -23,7 +23,7 @@ use self::rng::Rng;
 use super::{Grammar, Query, Search};
 use crate::answer::Value;
 use crate::diagnostic::ErrorKind;
-use crate::engine::Order;
+use crate::engine::{Order, Tight};
 use crate::print::Format;
 
 const MAX_TRIED: u64 = 20_000;
@@ -38,7 +38,11 @@ fn ways(query: &Query, seed: u64) -> [(&'static str, Search); 3] {
     let mut rng = Rng::with_seed(seed);
     let mut tight = |most_spare: usize| {
         let mut search = query.search();
-        search.setup.tight = Some((rng.choice([1, 2, 5, 23, 100]).unwrap(), rng.usize(..=most_spare)));
+        search.setup.tight = Some(Tight {
+            stride: rng.choice([1, 2, 5, 23, 100]).unwrap(),
+            spare: rng.usize(..=most_spare),
+            patience: rng.choice([0, 0, 0, 1, 3, u8::MAX]).unwrap(),
+        });
         search
     };
     [("tight native", tight(12)), ("native", tight(1000)), ("tight interpreted", tight(2).native(false))]

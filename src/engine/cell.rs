@@ -137,6 +137,12 @@ impl Cell {
         Self::IMMEDIATE >> (self.0 & 15) & 1 == 1
     }
 
+    /// Whether two cells are sure not to unify, by the look of them.
+    #[inline]
+    pub fn clashes_with(self, other: Self) -> bool {
+        self != other && self.is_immediate() && other.is_immediate()
+    }
+
     /// In an unresolved header: how far away the token of its promise is, or 0 if it has none.
     #[inline]
     pub fn promise(self) -> i32 {

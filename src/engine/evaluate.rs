@@ -54,7 +54,7 @@ impl Machine {
     #[inline(always)]
     pub fn small_integer(&self, ops: &[Op<Source>]) -> Result<Cell, Option<Spot>> {
         let (mut below, mut top, mut depth) = ([0i64; 8], 0i64, 0usize);
-        for op in ops {
+        for (at, op) in ops.iter().enumerate() {
             match op {
                 Op::Input(source) => {
                     let input = self.read(*source);
@@ -65,6 +65,7 @@ impl Machine {
                     depth += 1;
                 }
                 Op::Apply(Function::Negate) => top = top.checked_neg().ok_or(None)?,
+                Op::Apply(Function::Floor) => {}
                 Op::Apply(Function::Abs) => top = top.checked_abs().ok_or(None)?,
                 Op::Apply(function) => {
                     depth = depth.wrapping_sub(1);
@@ -74,6 +75,10 @@ impl Machine {
                         Function::Subtract => left.checked_sub(top),
                         Function::Multiply => left.checked_mul(top),
                         Function::Modulo if top > 0 => Some(left.rem_euclid(top)),
+                        Function::Divide if top > 0 => {
+                            let is_floored = matches!(ops.get(at + 1), Some(Op::Apply(Function::Floor)));
+                            (is_floored || left % top == 0).then(|| left.div_euclid(top))
+                        }
                         Function::Min => Some(left.min(top)),
                         Function::Max => Some(left.max(top)),
                         _ => None,

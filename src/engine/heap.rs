@@ -44,6 +44,10 @@ impl Watch {
     pub(super) const CELLS: i32 = 4;
 }
 
+/// What the token of a promise can hold. See `walker/promise.rs`.
+pub(super) const PENDING: Cell = Cell::ZERO;
+pub(super) const KEPT: Cell = Cell::new(Tag::Int, 1);
+
 /// What a cell held before it was overwritten.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Undo {
@@ -152,6 +156,15 @@ impl Heap {
     #[inline(always)]
     pub fn follow(&self, value: Cell) -> Spot {
         if value.is(Tag::Ref) { self.load(value.payload()) } else { Spot { addr: 0, cell: value } }
+    }
+
+    /// Whether a visit would do nothing: the node is a constant, is resolved, or has a kept promise.
+    #[inline(always)]
+    pub(super) fn is_settled(&self, spot: Spot) -> bool {
+        spot.cell.is_constant_or_resolved()
+            || (spot.cell.is(Tag::Node)
+                && spot.cell.promise() != 0
+                && self.get(spot.addr.wrapping_add_signed(spot.cell.promise())) == KEPT)
     }
 
     /// From here on, changes to the cells that exist now can be undone.

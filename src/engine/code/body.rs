@@ -11,13 +11,23 @@ use crate::engine::program::Kind;
 use crate::grammar::{Slot, TypeId};
 
 /// The registers of the values that callees have covered so far.
-type Covered = Vec<Register>;
+pub(super) type Covered = Vec<Register>;
+
+/// A visit that cannot be left out.
+pub(super) struct Visit<'a> {
+    /// Its place in the whole walk.
+    at: usize,
+    slot: Slot,
+    pub value: Option<&'a Pattern<'a>>,
+    /// The value again, if it is a callee.
+    pub callee: Option<&'a Pattern<'a>>,
+}
 
 impl Generator<'_> {
-    /// Without a pattern, the code visits every slot.
-    pub(super) fn body<'a>(&mut self, leaf: TypeId, root: Option<&'a Pattern<'a>>) {
+    /// Without a pattern, the code visits every slot. `settled` are the registers of nodes that need no visit.
+    pub(super) fn body<'a>(&mut self, leaf: TypeId, root: Option<&'a Pattern<'a>>, settled: &[Register]) {
         let walk = &self.program.constraint(leaf).walk;
-        let calls = root.map(|root| self.short_walk(root, walk)).unwrap_or_default();
+        let calls = root.map(|root| self.short_walk(root, settled)).unwrap_or_default();
         if root.is_some() && calls.is_empty() {
             return;
         }
@@ -37,31 +47,43 @@ impl Generator<'_> {
         }
     }
 
-    /// Emits the walk without the settled values. Returns each call, with its place in the whole walk.
-    fn short_walk<'a>(&mut self, root: &'a Pattern<'a>, walk: &[Slot]) -> Vec<(Pc, usize)> {
-        let mut covered = Covered::new();
-        // Each with its place in the walk, and its callee if it is one.
-        let mut visits = Vec::new();
-        for (at, slot) in walk.iter().enumerate() {
+    /// A leaf's walk without the settled values, and all that its callees cover.
+    pub(super) fn visits<'a>(
+        &mut self,
+        root: &'a Pattern<'a>,
+        settled: &[Register],
+    ) -> (Vec<Visit<'a>>, Covered) {
+        let (mut visits, mut covered) = (Vec::new(), Covered::new());
+        for (at, &slot) in self.program.constraint(root.ty).walk.iter().enumerate() {
             let value = root.get(slot.offset).and_then(Value::node);
-            if !value.is_some_and(|value| self.is_settled(value, &covered)) {
+            if !value
+                .is_some_and(|value| settled.contains(&value.register) || self.is_covered(value, &covered))
+            {
                 let callee = value.filter(|value| self.is_callee(value));
                 let values = callee.into_iter().flat_map(Pattern::slots).filter_map(|slot| slot.value.node());
                 covered.extend(values.map(|value| value.register));
-                visits.push((at, *slot, callee));
+                visits.push(Visit { at, slot, value, callee });
             }
         }
-        let last_call = visits.iter().rposition(|(.., callee)| callee.is_some());
+        (visits, covered)
+    }
+
+    /// Emits those visits. Returns each call, with its place in the whole walk.
+    fn short_walk<'a>(&mut self, root: &'a Pattern<'a>, settled: &[Register]) -> Vec<(Pc, usize)> {
+        let (visits, covered) = self.visits(root, settled);
+        let last_call = visits.iter().rposition(|visit| visit.callee.is_some());
         let mut calls = Vec::new();
-        for (number, &(at, Slot { offset, declared, .. }, callee)) in visits.iter().enumerate() {
+        for (number, &Visit { at, slot: Slot { offset, declared, .. }, callee, .. }) in
+            visits.iter().enumerate()
+        {
             let is_last = number + 1 == visits.len();
             let Some(header) = callee.map(|callee| unresolved(callee.ty)) else {
                 self.emit(Instr::Visit { offset, declared, is_last });
                 continue;
             };
             if last_call == Some(number) && !is_last && self.code.style == Style::Plain {
-                let rest = visits[number + 1..].iter().map(|(_, slot, _)| slot.offset);
-                let duties = self.duties(root, rest, &covered);
+                let rest = visits[number + 1..].iter().map(|visit| visit.slot.offset);
+                let duties = self.duties(root, rest, &covered, settled);
                 self.code.instrs.extend(duties.map(|duties| Instr::LastCall { offset, header, duties }));
             }
             calls.push((self.emit(Instr::Call { offset, header, is_last, otherwise: 0 }), at));
@@ -75,7 +97,7 @@ impl Generator<'_> {
     }
 
     /// Whether a value is known to need no visit once the callees that cover it have returned.
-    fn is_settled(&mut self, value: &Pattern<'_>, covered: &Covered) -> bool {
+    pub(super) fn is_covered(&mut self, value: &Pattern<'_>, covered: &Covered) -> bool {
         let program = self.program;
         // A late node or an open one is passed, and each later visit passes it again.
         let is_closed = || {
@@ -92,6 +114,7 @@ impl Generator<'_> {
         root: &'a Pattern<'a>,
         offsets: impl Iterator<Item = u32>,
         covered: &Covered,
+        settled: &[Register],
     ) -> Option<Box<[Duty]>> {
         let program = self.program;
         let plain =
@@ -112,13 +135,13 @@ impl Generator<'_> {
                     Value::First(_) => Some((slot.offset, plain(slot.value)?)),
                     _ => None,
                 });
-                let settled: Vec<_> = (node.slots().into_iter().filter_map(|slot| slot.value.node()))
-                    .filter(|value| self.is_settled(value, covered))
+                let spared: Vec<_> = (node.slots().into_iter().filter_map(|slot| slot.value.node()))
+                    .filter(|value| settled.contains(&value.register) || self.is_covered(value, covered))
                     .chain(next.map(|(_, next)| next))
                     .map(|value| value.register)
                     .collect();
                 let needs =
-                    self.needs(node, |value| value.node().is_none_or(|it| settled.contains(&it.register)))?;
+                    self.needs(node, |value| value.node().is_none_or(|it| spared.contains(&it.register)))?;
                 duties.push(Duty::Plain { offset, is_nested, needs });
                 (is_nested, promises) = (true, promises + 1);
             }

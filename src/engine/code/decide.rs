@@ -17,11 +17,12 @@ impl Generator<'_> {
     /// The code that resolves the subject, which has this type.
     pub(super) fn entry(&mut self, ty: TypeId) -> Pc {
         let (program, style) = (self.program, self.code.style);
-        let has_slots = self.heap.get(self.subject).is(Tag::Node);
+        let has_slots = self.machine.heap.get(self.subject).is(Tag::Node);
         let mut start = if program.ty(ty).kind != Kind::Branch {
-            self.leaf(ty)
+            let general = self.leaf(ty);
+            self.specializer(ty, general, Candidates { start: 0, end: 0 }, FAIL)
         } else if has_slots {
-            let root = self.index.root(Subject { program, heap: self.heap, addr: self.subject, ty });
+            let root = self.index.root(Subject { program, heap: &self.machine.heap, addr: self.subject, ty });
             self.decision(ty, root)
         } else {
             let all = self.index.all(program, ty);
@@ -41,10 +42,10 @@ impl Generator<'_> {
 
     /// The code of the decision that the subject leads to from a switch, which lists the case if it can.
     pub(super) fn case(&mut self, switch: Pc, decision: u32) -> Pc {
-        let subject = Subject::at(self.program, self.heap, self.subject);
-        let target = self.code.decision(decision).unwrap_or_else(|| self.decision(subject.ty, decision));
+        let ty = self.machine.heap.get(self.subject).ty();
+        let target = self.code.decision(decision).unwrap_or_else(|| self.decision(ty, decision));
         if let Instr::Switch(switch) = &mut self.code.instrs[switch as usize] {
-            let cell = subject.probe(&switch.route);
+            let cell = self.machine.heap.probe(self.program, self.subject, &switch.route).cell;
             if switch.has_room_for(cell) && cell.holds_type() {
                 switch.types.push((cell.ty(), target));
             } else if switch.has_room_for(cell) {
@@ -78,7 +79,9 @@ impl Generator<'_> {
         }
         let leaves = self.index.listed(candidates).to_vec();
         let Some((&last, earlier)) = leaves.split_last() else { return FAIL };
-        let mut otherwise = self.leaf(last);
+        let after = |at: usize| Candidates { start: candidates.start + at as u32 + 1, ..candidates };
+        let general = self.leaf(last);
+        let mut otherwise = self.specializer(last, general, after(earlier.len()), FAIL);
         if style == Style::Recorded {
             return self.emit(Instr::Record {
                 name_hash: self.program.guides[last.index()].name_hash,
@@ -86,11 +89,12 @@ impl Generator<'_> {
             });
         }
         let mut later = vec![if earlier.is_empty() { None } else { self.guards(last).into_iter().next() }];
-        for &leaf in earlier.iter().rev() {
-            let (guards, leaf) = (self.guards(leaf), self.leaf(leaf));
+        for (at, &leaf) in earlier.iter().enumerate().rev() {
+            let (guards, code) = (self.guards(leaf), self.leaf(leaf));
             let rivals = later.iter().cloned().collect::<Option<_>>().unwrap_or_default();
             later.insert(0, guards.first().cloned());
-            otherwise = self.emit(Instr::Try { guards: guards.into(), rivals, leaf, otherwise });
+            let general = self.emit(Instr::Try { guards: guards.into(), rivals, leaf: code, otherwise });
+            otherwise = self.specializer(leaf, general, after(at), otherwise);
         }
         otherwise
     }

@@ -3,7 +3,7 @@
 //! As in Warren's abstract machine, a part of the structure is read where it exists and written
 //! where it does not. Writing copies a template, which needs no unification.
 
-use super::instr::{Enter, Instr, Load, NEW, Needs, Place, Register, Sum, Template, ZERO};
+use super::instr::{Enter, Instr, Load, NEW, Needs, Place, Register, Sum, Template, Word, ZERO};
 use super::pattern::{Pattern, Value};
 use super::{Generator, Style, unresolved};
 use crate::engine::cell::{Cell, Tag};
@@ -13,40 +13,49 @@ use crate::number::Function;
 use crate::syntax::ast::Op;
 
 /// Each node has a template of all that is below it, so without a limit they would take quadratic space.
-const MAX_TEMPLATE: usize = 128;
+pub(super) const MAX_TEMPLATE: usize = 128;
 
 impl Generator<'_> {
     pub(super) fn head<'a>(&mut self, root: &'a Pattern<'a>) {
         let program = self.program;
-        let sealed = if self.code.style == Style::Plain { self.sealable(root) } else { Vec::new() };
-        sealed.iter().for_each(|(node, _)| node.is_named.set(true));
+        let sealed = self.sealable(root);
         let (header, size) = (Cell::typed(Tag::Resolved, root.ty), program.ty(root.ty).size);
         self.emit(Instr::Claim { header, size, loads: self.loads(root) });
         self.read(root);
-        let requirements = &program.constraint(root.ty).requirements;
+        self.code.instrs.extend(self.goals(root.ty, &[]));
+        for (node, needs) in sealed {
+            self.emit(Instr::Seal { register: node.register, needs });
+        }
+    }
+
+    /// The code of a leaf's ranges and goals, but for the requirements whose numbers are in `met`.
+    pub(super) fn goals(&self, leaf: TypeId, met: &[usize]) -> Vec<Instr> {
+        let program = self.program;
+        let requirements = program.constraint(leaf).requirements.iter().enumerate();
+        let requirements =
+            requirements.filter(|(at, _)| !met.contains(at)).map(|(_, &requirement)| requirement);
         let goals = requirements
-            .iter()
-            .filter_map(|it| if let Requirement::Goal(id) = *it { Some(id) } else { None });
+            .clone()
+            .filter_map(|it| if let Requirement::Goal(id) = it { Some(id) } else { None });
         // A range is cheaper to test once its number is known, so it follows the goal that computes that.
         let ranges = |after: Option<u32>| {
             let goals = goals.clone();
-            requirements.iter().filter_map(move |requirement| match *requirement {
+            requirements.clone().filter_map(move |requirement| match requirement {
                 Requirement::Range { reg, low, high }
                     if goals.clone().find(|&id| program.goals[id as usize].computes(reg)) == after =>
                 {
-                    Some(range(reg as Register, low, high))
+                    let (least, most) = bits_of_range(low, high).unwrap_or((1, 0));
+                    Some(Instr::Range { register: reg as Register, low, high, least, most })
                 }
                 _ => None,
             })
         };
-        self.code.instrs.extend(ranges(None));
+        let mut code: Vec<_> = ranges(None).collect();
         for id in goals.clone() {
-            self.emit(sum(id, &program.goals[id as usize]).map_or(Instr::Goal(id), Instr::Sum));
-            self.code.instrs.extend(ranges(Some(id)));
+            code.push(sum(id, &program.goals[id as usize]).map_or(Instr::Goal(id), Instr::Sum));
+            code.extend(ranges(Some(id)));
         }
-        for (node, needs) in sealed {
-            self.emit(Instr::Seal { register: node.register, needs });
-        }
+        code
     }
 
     /// The loads of a node's slots whose values are met first there, and have no slots that matter.
@@ -133,8 +142,12 @@ impl Generator<'_> {
     }
 
     /// The plain nodes that the constraint hands to other nodes, and that may be complete already,
-    /// such as a list with one more item. Each comes with the slots that must be settled for that.
-    fn sealable<'a>(&self, root: &'a Pattern<'a>) -> Vec<(&'a Pattern<'a>, Needs)> {
+    /// such as a list with one more item. Each comes with the slots that must be settled for that,
+    /// and is marked as named. Only the plain style seals.
+    pub(super) fn sealable<'a>(&self, root: &'a Pattern<'a>) -> Vec<(&'a Pattern<'a>, Needs)> {
+        if self.code.style != Style::Plain {
+            return Vec::new();
+        }
         let is_plain = |node: &Pattern<'_>| node.is_entered && self.program.is_plain(node.ty);
         let callees = root.slots().into_iter().filter_map(|slot| match slot.value {
             Value::First(node) if node.is_entered && !is_plain(node) => Some(node),
@@ -152,6 +165,7 @@ impl Generator<'_> {
                 value => value.is_some(),
             };
             if let Some(needs) = needs.filter(|&needs| super::offsets(needs).all(may_be_settled)) {
+                node.is_named.set(true);
                 sealed.push((node, needs));
             }
         }
@@ -180,29 +194,28 @@ impl Generator<'_> {
 
 /// A template in the making.
 struct Layout {
-    cells: Vec<(Register, u64)>,
+    cells: Vec<Word>,
     /// Where each node of it is, and whether its register is needed afterwards.
     places: Vec<(Register, u32, bool)>,
 }
 
-fn fixed(cell: Cell) -> (Register, u64) {
+pub(super) fn fixed(cell: Cell) -> Word {
     (ZERO, cell.bits().wrapping_sub(Cell::ZERO.bits()))
 }
 
 /// A reference to a cell of the same template.
-fn inner(at: u32) -> (Register, u64) {
+pub(super) fn inner(at: u32) -> Word {
     (NEW, Cell::reference(at).bits() - Cell::reference(0).bits())
 }
 
-fn range(register: Register, low: Cell, high: Cell) -> Instr {
-    // A bound that no cell can hold is beyond every small integer, on one side or the other.
+/// The bits of a range's least and greatest small integer, unless it has a bound that no cell can hold.
+pub(super) fn bits_of_range(low: Cell, high: Cell) -> Option<(i64, i64)> {
     let bits = |bound: Cell, open: i64| match bound.tag() {
         Tag::Int => Some(bound.bits() as i64),
         Tag::Free => Some(open),
         _ => None,
     };
-    let (least, most) = bits(low, i64::MIN).zip(bits(high, i64::MAX)).unwrap_or((1, 0));
-    Instr::Range { register, low, high, least, most }
+    bits(low, i64::MIN).zip(bits(high, i64::MAX))
 }
 
 /// A goal as a sum of up to two registers and a small constant, if it is one.

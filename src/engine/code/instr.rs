@@ -4,6 +4,7 @@
 //! be resolved. The *current node* is the one whose slots are being walked. An instruction goes on
 //! to the next unless it names a target, and any of them may fail, which is a jump to [`FAIL`].
 
+use super::matching::Match;
 use crate::engine::cell::Cell;
 use crate::engine::index::Candidates;
 use crate::engine::program::Route;
@@ -81,7 +82,15 @@ pub(in crate::engine) enum Instr {
         then: Pc,
     },
 
-    // Applying the leaf's constraint.
+    // Applying the leaf's constraint to a subject in a known mode. See `specialize.rs`.
+    /// Has the code generator look at the subject, and in time is replaced by a `Match` or a `Jump`.
+    Specialize(Specialize),
+    Jump(Pc),
+    Match(Match),
+    /// Does the work of `Claim` and of the instructions for the structure, after a `Match`. It cannot fail.
+    Build(Build),
+
+    // Applying the leaf's constraint to any subject.
     /// Gives the subject a leaf without features.
     Atom(Cell),
     /// Gives the subject a leaf with features, and makes it the current node and register 0.
@@ -176,6 +185,45 @@ pub(in crate::engine) struct Place {
     pub offset: u32,
 }
 
+/// An alternative that is yet to be specialised for another mode.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Specialize {
+    pub leaf: TypeId,
+    /// Its code for any mode.
+    pub general: Pc,
+    /// The alternatives after it, and their code.
+    pub later: Candidates,
+    pub otherwise: Pc,
+    /// So many subjects pass before the next attempt, and so many attempts are left.
+    pub patience: u8,
+    pub attempts: u8,
+}
+
+/// Gives the subject its header and makes it the current node, copies a template, and overwrites free nodes.
+#[derive(Debug)]
+pub(in crate::engine) struct Build {
+    pub header: Cell,
+    pub template: Template,
+    /// The places in the template of the nodes that are promised.
+    pub promises: Box<[u32]>,
+    pub writes: Box<[Write]>,
+    /// The subject is likely to need trailing.
+    pub is_old: bool,
+    /// General instructions follow, which may need register 0.
+    pub has_rest: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Write {
+    pub slot: Place,
+    pub value: Word,
+    /// The slot is likely to need trailing.
+    pub is_old: bool,
+}
+
+/// The cell whose bits are a register's plus a number.
+pub(in crate::engine) type Word = (Register, u64);
+
 /// Puts a slot's value into a register. An unset slot is first given the cell `unset`.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::engine) struct Load {
@@ -203,8 +251,7 @@ pub(in crate::engine) struct Enter {
 /// A node and all that a constraint says is below it, ready to be copied to the top of the heap.
 #[derive(Debug, Default)]
 pub(in crate::engine) struct Template {
-    /// Each cell is a register's bits plus a number.
-    pub cells: Box<[(Register, u64)]>,
+    pub cells: Box<[Word]>,
     /// The registers that are to refer to one of the new cells, and which.
     pub names: Box<[(Register, u32)]>,
 }
@@ -219,6 +266,14 @@ pub(in crate::engine) struct Sum {
     pub second: Register,
     pub sign: i8,
     pub plus: i32,
+}
+
+impl Sum {
+    /// The sum's value, given the small integers in its two registers.
+    #[inline(always)]
+    pub fn of(&self, first: Cell, second: Cell) -> i64 {
+        first.as_int() + i64::from(self.sign) * second.as_int() + i64::from(self.plus)
+    }
 }
 
 /// One decision of the index, with the cases that the search has met most early.

@@ -1,22 +1,31 @@
 //! Turns a program's constraints into instructions, as a search first needs them.
 //!
 //! The code for a type chooses a leaf (`decide`), applies the leaf's constraint (`head`) and walks
-//! its slots (`body`). Each search has code of its own, since that depends on the search's
-//! [`Style`] and on the cases that its index has met.
+//! its slots (`body`). A leaf that is taken often gets faster code for the way in which it is called
+//! (`specialize`). Each search has code of its own, since that depends on the search's [`Style`] and
+//! on the cases that it has met.
 
 mod body;
 mod decide;
+mod facts;
 mod guard;
 mod head;
 mod instr;
+mod matching;
+mod mode;
 mod pattern;
+mod specialize;
 
 pub(super) use self::instr::*;
+pub(super) use self::matching::{Match, Mismatch, Test};
 use super::cell::{Addr, Cell, Tag};
-use super::heap::Heap;
 use super::index::Index;
+use super::machine::Machine;
 use super::program::{Kind, Program};
 use crate::grammar::TypeId;
+
+/// So many subjects take an alternative's general code before it is specialised. The first ones are seldom typical.
+const PATIENCE: u8 = 7;
 
 /// What a search needs its code to do. Each style does all that the ones before it do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +63,8 @@ pub(super) enum Missing {
     Leaf(TypeId),
     /// The case of the switch at this place that leads to a decision of the index.
     Case(Pc, u32),
+    /// The [`Instr::Specialize`] at this place wants a look at the subject.
+    Mode(Pc),
 }
 
 pub(super) struct Code {
@@ -67,6 +78,8 @@ pub(super) struct Code {
     is_closed: Vec<Option<bool>>,
     /// Counts the changes, so that native code can tell that it is behind.
     pub version: u32,
+    /// [`PATIENCE`], except in tests.
+    patience: u8,
 }
 
 /// What making code needs to look at.
@@ -74,7 +87,8 @@ struct Generator<'a> {
     code: &'a mut Code,
     program: &'a Program,
     index: &'a mut Index,
-    heap: &'a Heap,
+    /// Only its registers are changed.
+    machine: &'a mut Machine,
     /// The node that the code is first needed for. Later ones are likely to be filled in alike.
     subject: Addr,
 }
@@ -105,7 +119,13 @@ impl Code {
             decisions: Vec::new(),
             is_closed: vec![None; program.types.len()],
             version: 0,
+            patience: PATIENCE,
         }
+    }
+
+    #[cfg(test)]
+    pub fn with_patience(self, patience: Option<u8>) -> Self {
+        Self { patience: patience.unwrap_or(self.patience), ..self }
     }
 
     /// The code of one of the index's decisions, if it has any yet.
@@ -120,15 +140,16 @@ impl Code {
         missing: Missing,
         program: &Program,
         index: &mut Index,
-        heap: &Heap,
+        machine: &mut Machine,
         subject: Addr,
     ) -> Pc {
-        self.version += 1;
-        let mut generator = Generator { code: self, program, index, heap, subject };
+        self.version += u32::from(!matches!(missing, Missing::Mode(_)));
+        let mut generator = Generator { code: self, program, index, machine, subject };
         match missing {
             Missing::Entry(ty) => generator.entry(ty),
             Missing::Leaf(leaf) => generator.leaf(leaf),
             Missing::Case(switch, decision) => generator.case(switch, decision),
+            Missing::Mode(pc) => generator.specialize(pc),
         }
     }
 }
@@ -159,13 +180,18 @@ impl Generator<'_> {
             None if info.kind == Kind::Leaf || style == Style::Watched => drop(self.emit(Instr::Apply(leaf))),
             None => drop(self.emit(Instr::Atom(program.free(leaf)))),
         }
-        if style != Style::Plain {
-            self.emit(Instr::Count { step: program.guides[leaf.index()].is_step.then_some(leaf) });
-        } else if !program.constraint(leaf).requirements.is_empty() {
+        self.conclude(leaf, !program.constraint(leaf).requirements.is_empty());
+        self.body(leaf, root, &[]);
+        start
+    }
+
+    /// Ends the code that applies a constraint.
+    fn conclude(&mut self, leaf: TypeId, may_wake: bool) {
+        if self.code.style != Style::Plain {
+            self.emit(Instr::Count { step: self.program.guides[leaf.index()].is_step.then_some(leaf) });
+        } else if may_wake {
             self.emit(Instr::Settle);
         }
-        self.body(leaf, root);
-        start
     }
 }
 

@@ -60,6 +60,13 @@ impl<'a> Pattern<'a> {
         });
         below.chain([self]).collect()
     }
+
+    /// All nodes of the pattern that has this root.
+    pub fn by_register(&'a self) -> Vec<&'a Self> {
+        let mut nodes = self.upwards();
+        nodes.sort_by_key(|node| node.register);
+        nodes
+    }
 }
 
 impl<'a> Value<'a> {

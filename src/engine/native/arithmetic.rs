@@ -3,7 +3,7 @@
 
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
-use super::assembler::{Assembler, INT, WATCHED, emit};
+use super::assembler::{Assembler, INT, WATCHED, emit, register};
 use crate::engine::cell::{Cell, Tag};
 use crate::engine::code::{Register, ZERO};
 use crate::engine::program::{GoalKind, Source};
@@ -50,7 +50,7 @@ impl Assembler<'_> {
         let (slow, fail, next, free_numbers) =
             (self.slow(), self.fail(), self.next(), self.program.free_numbers);
         let wait = self.rarely(move |this| this.wait(id));
-        self.calculate(ops, wait);
+        self.calculate(ops, Some(wait));
         let unknown = match comparison {
             Comparison::Unequal => wait,
             Comparison::Equal => self.rarely(move |this| {
@@ -83,25 +83,47 @@ impl Assembler<'_> {
         }
     }
 
-    /// Puts an expression's value into `OTHER`, or jumps with the first input that is no small integer as the spot.
-    fn calculate(&mut self, ops: &[Op<Source>], otherwise: DynamicLabel) {
+    /// Puts an expression's value into `OTHER`, or jumps with the first input that is no small integer
+    /// as the spot. Without a label for that, the inputs' registers must hold small integers.
+    pub fn calculate(&mut self, mut ops: &[Op<Source>], otherwise: Option<DynamicLabel>) {
         let mut depth = 0;
-        for (at, op) in ops.iter().enumerate() {
+        while let [op, rest @ ..] = ops {
+            ops = rest;
+            let short = constant(op).and_then(|cell| i32::try_from(cell.as_int() << 4).ok());
             if let Op::Apply(function) = op {
-                let is_floored = matches!(ops.get(at + 1), Some(Op::Apply(Function::Floor)));
+                let is_floored = matches!(rest.first(), Some(Op::Apply(Function::Floor)));
                 let last = OPERANDS[depth - 1];
                 depth -= function.arity() - 1;
                 self.operate(*function, OPERANDS[depth - 1], last, is_floored);
-                continue;
+            } else if let (
+                Some(short),
+                [Op::Apply(function @ (Function::Add | Function::Subtract)), rest @ ..],
+            ) = (short, rest)
+            {
+                let (to, slow) = (OPERANDS[depth - 1], self.slow());
+                match function {
+                    Function::Add => emit!(self; add Rq(to), short; jo =>slow),
+                    _ => emit!(self; sub Rq(to), short; jo =>slow),
+                }
+                ops = rest;
+            } else {
+                self.operand(op, OPERANDS[depth], otherwise);
+                depth += 1;
             }
-            let to = OPERANDS[depth];
-            depth += 1;
-            if let Op::Input(Source::Reg(reg)) = op {
+        }
+    }
+
+    fn operand(&mut self, op: &Op<Source>, to: u8, otherwise: Option<DynamicLabel>) {
+        match (op, constant(op), otherwise) {
+            (Op::Input(Source::Reg(reg)), _, Some(otherwise)) => {
                 self.load_register(*reg as Register);
                 emit!(self; lea Rq(to), [BYTE CELL - INT]; test Rb(to), 15; jnz =>otherwise);
-            } else if let Some(cell) = constant(op) {
-                emit!(self; mov Rq(to), QWORD cell.as_int() << 4);
             }
+            (Op::Input(Source::Reg(reg)), _, None) => {
+                emit!(self; mov Rq(to), [WALKER + register(*reg as Register)]; sub Rq(to), BYTE INT);
+            }
+            (_, Some(cell), _) => emit!(self; mov Rq(to), QWORD cell.as_int() << 4),
+            _ => {}
         }
     }
 

@@ -4,7 +4,7 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
 use crate::engine::cell::{Cell, Tag};
-use crate::engine::code::{Code, FAIL, Pc, Place, Register};
+use crate::engine::code::{Code, FAIL, Instr, Pc, Place, Register};
 use crate::engine::heap::Undo;
 use crate::engine::program::Program;
 use crate::engine::unify::{MEETS, Meet};
@@ -119,9 +119,25 @@ impl<'a> Assembler<'a> {
         self.ops.new_dynamic_label()
     }
 
-    /// The code of an instruction.
-    pub fn target(&self, pc: Pc) -> DynamicLabel {
+    /// The label at an instruction's own code.
+    pub fn label_of(&self, pc: Pc) -> DynamicLabel {
         self.labels[pc as usize]
+    }
+
+    /// Where to jump in order to go on at an instruction.
+    pub fn target(&self, pc: Pc) -> DynamicLabel {
+        match self.code.instrs[pc as usize] {
+            Instr::Jump(target) => self.target(target),
+            _ => self.label_of(pc),
+        }
+    }
+
+    /// Goes on at an instruction, which takes no jump if that is the next.
+    pub fn jump(&mut self, pc: Pc) {
+        if pc != self.pc + 1 || matches!(self.code.instrs[pc as usize], Instr::Match(_)) {
+            let target = self.target(pc);
+            emit!(self; jmp =>target);
+        }
     }
 
     pub fn next(&self) -> DynamicLabel {
@@ -227,25 +243,23 @@ impl<'a> Assembler<'a> {
         self.follow();
     }
 
-    /// Prepares for overwriting the spot. This may hand the instruction to the interpreter.
-    pub fn trail(&mut self) {
+    /// Puts the spot on the trail. This may hand the instruction to the interpreter.
+    pub fn push_undo(&mut self) {
         let slow = self.slow();
         emit!(self
-            ; cmp ADDR_D, PROTECTED_D
-            ; jae BYTE >is_new
             ; cmp TRAIL, [WALKER + at!(machine.heap.trail.end)]
             ; jae =>slow
             ; mov [TRAIL + at!(Undo, addr)], ADDR_D
             ; mov [TRAIL + at!(Undo, cell)], CELL
             ; add TRAIL, BYTE size_of::<Undo>() as i8
-            ; is_new:
         );
     }
 
     /// Overwrites the spot with `OTHER`.
     pub fn store(&mut self) {
-        self.trail();
-        emit!(self; mov [HEAP + ADDR * 8], OTHER);
+        emit!(self; cmp ADDR_D, PROTECTED_D; jae BYTE >is_new);
+        self.push_undo();
+        emit!(self; is_new:; mov [HEAP + ADDR * 8], OTHER);
     }
 
     pub fn store_cell(&mut self, cell: Cell) {

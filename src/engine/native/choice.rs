@@ -177,7 +177,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Jumps if `CELL` and `OTHER` are different immediate constants. It changes `TEMP` and both of them.
-    fn if_clash(&mut self, clash: DynamicLabel) {
+    pub fn if_clash(&mut self, clash: DynamicLabel) {
         emit!(self
             ; cmp CELL, OTHER; je BYTE >no_clash
             ; mov TEMP_D, Cell::IMMEDIATE as i32 * 0x1_0001
@@ -238,7 +238,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn try_leaf(&mut self, guards: &[Guard], rivals: &[Guard], leaf: Pc, otherwise: Pc) {
-        let (leaf, skip, push) = (self.target(leaf), self.target(otherwise), self.label());
+        let (then, leaf, skip, push) = (leaf, self.target(leaf), self.target(otherwise), self.label());
         guards.iter().for_each(|guard| self.guard(guard, skip));
         for (at, rival) in rivals.iter().enumerate() {
             let fails = if at + 1 == rivals.len() { leaf } else { self.label() };
@@ -249,7 +249,7 @@ impl<'a> Assembler<'a> {
         }
         emit!(self; =>push; xor OTHER_ADDR_D, OTHER_ADDR_D);
         self.push_choice(otherwise);
-        emit!(self; jmp =>leaf);
+        self.jump(then);
     }
 
     /// Takes a value of a range of small integers, in ascending order.

@@ -1,10 +1,10 @@
 //! Native code for the instructions that apply a constraint's structure.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{ATOM, Assembler, REF, STRING, UNRESOLVED, WATCHED, emit, register};
 use crate::engine::cell::Cell;
-use crate::engine::code::{Enter, Load, NEW, Register, Template, ZERO};
+use crate::engine::code::{Enter, Load, Register, Template};
 use crate::engine::heap::Watch;
 use crate::grammar::TypeId;
 
@@ -106,22 +106,7 @@ impl<'a> Assembler<'a> {
         self.need_cells(template.cells.len());
         emit!(self; mov OTHER_ADDR, TOP);
         self.link();
-        // `OTHER` now refers to the first new cell.
-        for (at, &(from, plus)) in template.cells.iter().enumerate() {
-            match from {
-                ZERO => {
-                    self.write_cell(at, Cell::ZERO.plus(plus));
-                    continue;
-                }
-                NEW => emit!(self; mov TEMP, QWORD plus as i64; add TEMP, OTHER),
-                _ => emit!(self; mov TEMP, [WALKER + register(from)]),
-            }
-            emit!(self; mov [HEAP + TOP * 8 + at as i32 * 8], TEMP);
-        }
-        for &(to, at) in &template.names {
-            emit!(self; mov TEMP, QWORD i64::from(at) << 32; add TEMP, OTHER; mov [WALKER + register(to)], TEMP);
-        }
-        emit!(self; add TOP, template.cells.len() as i32);
+        self.copy(template, &[]);
     }
 
     pub fn narrow(&mut self, from: Register, ty: TypeId) {
@@ -162,6 +147,11 @@ impl<'a> Assembler<'a> {
         self.load_register(from);
         self.test_int();
         emit!(self; jnz =>unknown);
+        self.need_within(least, most, fail);
+    }
+
+    /// Jumps unless the bits of `CELL` are from `least` to `most`.
+    pub fn need_within(&mut self, least: i64, most: i64, fail: DynamicLabel) {
         if least != i64::MIN {
             self.compare(Cell::UNSET.plus(least as u64));
             emit!(self; jl =>fail);

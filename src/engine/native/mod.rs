@@ -7,12 +7,17 @@
 //!
 //! Native code never sees a fault: the interpreter keeps control until it has failed or stopped.
 
+// The assembler's macro converts each register that is given by its number.
+#![allow(clippy::useless_conversion)]
+
 mod arithmetic;
 mod assembler;
 mod border;
+mod build;
 mod choice;
 mod goals;
 mod head;
+mod matching;
 mod promise;
 mod translate;
 mod unify;

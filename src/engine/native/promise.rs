@@ -5,7 +5,8 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 use super::assembler::{Assembler, REF, RESOLVED, UNRESOLVED, at, bits, emit, register};
 use crate::engine::cell::Cell;
 use crate::engine::code::{Duty, FULFIL, Needs, Register, START, offsets};
-use crate::engine::walker::{Frame, KEPT, PENDING};
+use crate::engine::heap::{KEPT, PENDING};
+use crate::engine::walker::{Frame, TOKEN_REACH};
 
 impl<'a> Assembler<'a> {
     /// Jumps if the spot has a promise that is kept. It changes `ARG`.
@@ -16,6 +17,16 @@ impl<'a> Assembler<'a> {
             ; add ARG, ADDR
             ; cmp DWORD [HEAP + ARG * 8 + 4], KEPT.payload() as i32; je =>kept
             ; not_kept:
+        );
+    }
+
+    /// Jumps unless the unresolved header in `CELL` has a promise that is kept. Its address is in
+    /// the register with the number `node`. It changes `ARG`.
+    pub fn need_kept(&mut self, node: u8, otherwise: DynamicLabel) {
+        emit!(self
+            ; movsxd ARG, CELL_D; sar ARG, 8; jz =>otherwise
+            ; add ARG, Rq(node)
+            ; cmp DWORD [HEAP + ARG * 8 + 4], KEPT.payload() as i32; jne =>otherwise
         );
     }
 
@@ -94,6 +105,7 @@ impl<'a> Assembler<'a> {
         emit!(self
             ; cmp DWORD [TEMP + at!(Frame, pc)], FULFIL as i32; jne =>new_token
             ; mov OTHER_ADDR_D, [TEMP + at!(Frame, node)]
+            ; lea ARG, [OTHER_ADDR + TOKEN_REACH as i32]; cmp ARG, TOP; jbe =>new_token
             ; cmp OTHER_TAG, REF; jne =>has_token
             ; cmp OTHER, [HEAP + OTHER_ADDR * 8 + 8]; jne =>new_token
             ; =>has_token

@@ -12,9 +12,9 @@ use crate::engine::program::Program;
 pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     let mut assembler = Assembler::new(program, code);
     let interpreted = assembler.border();
-    let mut offsets = Vec::new();
-    for (instr, pc) in code.instrs.iter().zip(0..) {
-        offsets.push(assembler.instruction(instr, pc).unwrap_or(interpreted));
+    let mut offsets = vec![interpreted; code.instrs.len()];
+    for pc in layout(code) {
+        offsets[pc as usize] = assembler.instruction(&code.instrs[pc as usize], pc).unwrap_or(interpreted);
     }
     let slots = slot_table(program);
     assembler.merging(slots.as_ptr().expose_provenance());
@@ -25,6 +25,16 @@ pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     Compiled::new(&bytes, &offsets, interpreted, border::tables(program, code), slots)
 }
 
+/// The instructions in their own order, except that each `Match` comes just before the code that it leads to.
+fn layout(code: &Code) -> Vec<Pc> {
+    let mut order: Vec<Pc> = (0..code.instrs.len() as Pc).collect();
+    order.sort_by_key(|&pc| match &code.instrs[pc as usize] {
+        Instr::Match(mode) => (mode.then, false),
+        _ => (pc, true),
+    });
+    order
+}
+
 fn slot_table(program: &Program) -> SlotTable {
     let ranges = program.model.types.all().map(|ty| program.model.features.slots(ty).as_ptr_range());
     ranges.map(|range| [range.start.expose_provenance(), range.end.expose_provenance()]).collect()
@@ -33,7 +43,7 @@ fn slot_table(program: &Program) -> SlotTable {
 impl<'a> Assembler<'a> {
     /// Assembles an instruction, and returns where its code starts unless it is all the interpreter's.
     fn instruction(&mut self, instr: &'a Instr, pc: Pc) -> Option<usize> {
-        let (label, start) = (self.target(pc), self.ops.offset().0);
+        let (label, start) = (self.label_of(pc), self.ops.offset().0);
         let is_in_order = self.code.style < Style::Steered;
         self.pc = pc;
         emit!(self; =>label);
@@ -45,6 +55,9 @@ impl<'a> Assembler<'a> {
             }
             Instr::Enumerate if is_in_order => self.next_integer(true),
             Instr::NextInteger if is_in_order => self.next_integer(false),
+            Instr::Jump(target) => self.jump(target),
+            Instr::Match(ref mode) if self.can_match(mode) => self.matching(mode),
+            Instr::Build(ref build) => self.build(build),
             Instr::Atom(cell) => self.atom(cell),
             Instr::Claim { header, size, ref loads } => self.claim(header, size, loads),
             Instr::Enter(ref enter) => self.enter(enter),

@@ -134,9 +134,18 @@ impl Assembler<'_> {
     /// Makes the callee in a slot the subject, and returns its code. Any other value is left to the interpreter.
     pub fn callee(&mut self, offset: u32, header: Cell) -> DynamicLabel {
         let slow = self.slow();
-        self.load_own(offset);
-        self.compare(header);
-        emit!(self; jne =>slow; mov SUBJECT, ADDR);
+        let found = self.label();
+        let forwarded = self.rarely(move |this| {
+            this.load_own(offset);
+            this.compare(header);
+            emit!(this; jne =>slow; mov SUBJECT, ADDR; jmp =>found);
+        });
+        // The constraint has given the slot a node with slots, so it holds a reference.
+        emit!(self
+            ; mov SUBJECT_D, [HEAP + NODE * 8 + offset as i32 * 8 + 4]
+            ; mov TEMP, QWORD header.bits() as i64; cmp [HEAP + SUBJECT * 8], TEMP; jne =>forwarded
+            ; =>found
+        );
         match self.code.entries[header.ty().index()].node {
             FAIL => {
                 emit!(self; jmp =>slow);

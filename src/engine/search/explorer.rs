@@ -33,10 +33,20 @@ pub(crate) struct Setup {
     pub observer: Option<Observer>,
     /// It makes no native code.
     pub is_interpreted: bool,
-    /// It pauses after the first number of tries. Each time it leaves its stacks only the second
-    /// number of spare entries, and makes native code of all that it has.
     #[cfg(test)]
-    pub tight: Option<(u32, usize)>,
+    pub tight: Option<Tight>,
+}
+
+/// Brings even a short search through the paths that make room, specialise and compile.
+#[cfg(test)]
+#[derive(Clone, Copy)]
+pub(crate) struct Tight {
+    /// It pauses after so many tries, and makes native code of all that it has.
+    pub stride: u32,
+    /// At each pause it leaves its stacks only so many spare entries.
+    pub spare: usize,
+    /// So many subjects take an alternative before it is specialised.
+    pub patience: u8,
 }
 
 pub(crate) struct Explorer {
@@ -61,11 +71,14 @@ impl Explorer {
         let (walker, holds) = Walker::new(program, style);
         let mut walker = Box::new(walker);
         walker.steering.observer = setup.observer.clone();
+        let code = Code::new(program, style);
+        #[cfg(test)]
+        let code = code.with_patience(setup.tight.map(|tight| tight.patience));
         let longest = program.constraints.iter().map(|it| it.requirements.len() as u32).max().unwrap_or(0);
         Self {
             start: holds.is_ok().then_some(walker.machine.fault),
             walker,
-            code: Code::new(program, style),
+            code,
             native: Native::new(!setup.is_interpreted && style != Style::Watched),
             setup: setup.clone(),
             stride: ((1 << 18) / (longest + program.max_size)).clamp(1, 1 << 13),
@@ -193,14 +206,14 @@ impl Explorer {
                 walker.interpret(program, &self.code, pc);
             }
             let Stop::Missing(missing) = walker.stop else { return walker.stop };
-            pc = self.code.supply(missing, program, &mut walker.index, &walker.machine.heap, walker.subject);
+            pc = self.code.supply(missing, program, &mut walker.index, &mut walker.machine, walker.subject);
         }
     }
 
     fn refuel(&mut self, program: &Program) {
         let tried = self.walker.machine.tried();
         #[cfg(test)]
-        if let Some((stride, spare)) = self.setup.tight {
+        if let Some(Tight { stride, spare, .. }) = self.setup.tight {
             self.walker.tighten(spare);
             self.native.update(program, &self.code, u64::MAX);
             return self.walker.machine.refuel(stride);

@@ -15,6 +15,8 @@ pub(crate) use self::by_hand::{Aim, ByHand};
 use self::by_size::BySize;
 pub(crate) use self::dead_ends::{DeadEnd, dead_ends, query_failure};
 use self::depth_first::DepthFirst;
+#[cfg(test)]
+pub(crate) use self::explorer::Tight;
 pub(crate) use self::explorer::{Explorer, Setup};
 use self::sampler::Sampler;
 use super::code::Style;

@@ -1,7 +1,7 @@
 //! Runs instructions. This is the one place where each gets its meaning.
 
 use super::{Stop, Walker};
-use crate::engine::code::{Code, FAIL, Instr, NEXT_INTEGER, Pc};
+use crate::engine::code::{Code, FAIL, Instr, Mismatch, Missing, NEXT_INTEGER, Pc};
 use crate::engine::machine::Attempt;
 use crate::engine::program::Program;
 
@@ -39,9 +39,23 @@ impl Walker {
                 if self.steering.is_peeking { self.stop(Stop::Arrived(ty), pc) } else { then }
             }
 
-            Instr::Atom(_) | Instr::Claim { .. } | Instr::Apply(_) if self.machine.fuel <= 0 => {
+            Instr::Match(_) | Instr::Atom(_) | Instr::Claim { .. } | Instr::Apply(_)
+                if self.machine.fuel <= 0 =>
+            {
                 self.stop(Stop::Pause, pc)
             }
+            Instr::Specialize(_) => self.stop(Stop::Missing(Missing::Mode(pc)), FAIL),
+            Instr::Jump(target) => target,
+            Instr::Match(ref mode) => match self.machine.matches(program, &mode.tests, self.subject) {
+                Ok(()) => mode.then,
+                Err(Mismatch::Clash) => mode.clash,
+                Err(Mismatch::Miss) => mode.miss,
+            },
+            Instr::Build(ref build) => {
+                self.build(build);
+                pc + 1
+            }
+
             Instr::Atom(cell) => {
                 self.machine.fuel -= 1;
                 self.machine.heap.set(self.subject, cell);

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use super::Walker;
 use crate::engine::cell::{Addr, Cell, Tag};
-use crate::engine::code::{Enter, Load, NEW, Pc, Place, Register, Sum, Template};
+use crate::engine::code::{Build, Enter, Load, NEW, Pc, Place, Register, Sum, Template, Write};
 use crate::engine::diagnose::Alternative;
-use crate::engine::heap::Spot;
+use crate::engine::heap::PENDING;
 use crate::engine::machine::{Attempt, Machine, require};
 use crate::engine::program::{Kind, Program};
 use crate::grammar::TypeId;
@@ -32,6 +32,24 @@ impl Walker {
             Ok(())
         })
     }
+
+    #[inline(always)]
+    pub(super) fn build(&mut self, build: &Build) {
+        self.node = self.subject;
+        let token = if build.promises.is_empty() { 0 } else { self.token(PENDING) };
+        let machine = &mut self.machine;
+        machine.fuel -= 1;
+        machine.regs[0 as Register] = Cell::reference(self.subject);
+        machine.heap.set(self.subject, build.header);
+        let start = machine.instantiate(&build.template);
+        for addr in build.promises.iter().map(|at| start + at) {
+            let header = &mut machine.heap.cells[addr as usize];
+            *header = header.promised(i64::from(token) - i64::from(addr)).unwrap_or(*header);
+        }
+        for &Write { slot, value: (register, plus), .. } in &build.writes {
+            machine.heap.set(machine.address(slot), machine.regs[register].plus(plus));
+        }
+    }
 }
 
 impl Machine {
@@ -50,11 +68,6 @@ impl Machine {
         }
     }
 
-    #[inline(always)]
-    fn slot(&self, place: Place) -> Spot {
-        self.heap.load(self.regs[place.node].payload() + place.offset)
-    }
-
     /// Returns `next` if the node's other slots are still to be unified.
     #[inline(always)]
     pub(super) fn enter_slot(&mut self, program: &Program, enter: &Enter, next: Pc) -> Attempt<Pc> {
@@ -67,7 +80,8 @@ impl Machine {
                 || spot.cell == enter.declared
                 || self.meet(program, spot.cell.ty(), ty)? == ty)
         {
-            self.instantiate(&enter.template, spot.addr);
+            let copy = self.instantiate(&enter.template);
+            self.heap.set(spot.addr, Cell::reference(copy));
             return Ok(enter.after);
         } else {
             self.enter(program, spot, ty, ty != enter.declared.ty())?
@@ -77,9 +91,9 @@ impl Machine {
         Ok(next)
     }
 
-    /// Copies a template to the top of the heap, and binds the free node at `addr` to the copy.
+    /// Copies a template to the top of the heap, and returns where.
     #[inline(always)]
-    fn instantiate(&mut self, template: &Template, addr: Addr) {
+    fn instantiate(&mut self, template: &Template) -> Addr {
         let start = self.heap.len();
         self.regs[NEW] = Cell::reference(start);
         for (cell, &(register, plus)) in
@@ -90,7 +104,7 @@ impl Machine {
         for &(register, at) in &template.names {
             self.regs[register] = Cell::reference(start + at);
         }
-        self.heap.set(addr, Cell::reference(start));
+        start
     }
 
     #[inline(always)]
@@ -156,7 +170,7 @@ impl Machine {
         let (first, second) =
             (self.heap.follow(self.regs[sum.first]).cell, self.heap.follow(self.regs[sum.second]).cell);
         if first.is(Tag::Int) && second.is(Tag::Int) {
-            let value = first.as_int() + i64::from(sum.sign) * second.as_int() + i64::from(sum.plus);
+            let value = sum.of(first, second);
             let target = self.heap.follow(self.regs[sum.target]);
             if target.cell.is(Tag::Int) {
                 return require(sum.comparison.holds(target.cell.as_int().cmp(&value)));

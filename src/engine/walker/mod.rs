@@ -18,7 +18,7 @@ pub(super) use self::choice::{Choice, Progress};
 pub(super) use self::dice::{Bias, Dice, uniform};
 pub(crate) use self::observer::{Observer, Trial};
 pub(super) use self::policy::{Path, Policy, Steering};
-pub(super) use self::promise::{KEPT, PENDING};
+pub(super) use self::promise::TOKEN_REACH;
 pub(super) use self::walk::Frame;
 use super::cell::{Addr, Cell, Tag};
 use super::code::{Missing, Pc, START, STOP, SWEEP, Style};

@@ -16,21 +16,12 @@
 use super::Walker;
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::code::{Duty, FULFIL, MAX_PROMISES, Needs, Pc, Register, START, offsets};
-use crate::engine::heap::{Heap, Spot};
+use crate::engine::heap::{Heap, KEPT, PENDING};
 
-pub(in crate::engine) const PENDING: Cell = Cell::ZERO;
-pub(in crate::engine) const KEPT: Cell = Cell::new(Tag::Int, 1);
+/// A chain of last calls takes a new token once its old one is so many cells behind, so that headers can reach it.
+pub(in crate::engine) const TOKEN_REACH: u32 = 1 << 22;
 
 impl Heap {
-    /// Whether a visit would do nothing: the node is a constant, is resolved, or has a kept promise.
-    #[inline(always)]
-    pub(in crate::engine) fn is_settled(&self, spot: Spot) -> bool {
-        spot.cell.is_constant_or_resolved()
-            || (spot.cell.is(Tag::Node)
-                && spot.cell.promise() != 0
-                && self.get(spot.addr.wrapping_add_signed(spot.cell.promise())) == KEPT)
-    }
-
     #[inline(always)]
     fn are_settled(&self, node: Addr, needs: Needs) -> bool {
         offsets(needs).all(|offset| self.is_settled(self.load(node + offset)))
@@ -92,9 +83,12 @@ impl Walker {
 
     /// A token that is kept when the current node's walk returns, and then has this leftover visited.
     #[inline(always)]
-    fn token(&mut self, leftover: Cell) -> Addr {
+    pub(super) fn token(&mut self, leftover: Cell) -> Addr {
         let (heap, frame) = (&mut self.machine.heap, self.frames[self.up as usize]);
-        if frame.pc == FULFIL && (leftover == PENDING || heap.get(frame.node + 1) == leftover) {
+        if frame.pc == FULFIL
+            && heap.len() - frame.node < TOKEN_REACH
+            && (leftover == PENDING || heap.get(frame.node + 1) == leftover)
+        {
             return frame.node;
         }
         let token = heap.len();
