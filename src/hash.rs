@@ -25,6 +25,19 @@ impl Fingerprint {
         Self(mix(self.0 ^ word), mix(self.1.wrapping_add(word.rotate_left(29)) ^ 0x5851_f42d_4c95_7f2d))
     }
 
+    /// Like [`Self::then`], but quicker and less well mixed. It is only for telling values apart, so it may change.
+    #[inline]
+    pub fn absorb(self, word: u64) -> Self {
+        let fold = |word: u64, factor: u64| {
+            let product = u128::from(word ^ factor.rotate_left(32)) * u128::from(factor);
+            product as u64 ^ (product >> 64) as u64
+        };
+        Self(
+            fold(self.0 ^ word, 0xbf58_476d_1ce4_e5b9),
+            fold(self.1.wrapping_add(word), 0x94d0_49bb_1331_11eb),
+        )
+    }
+
     /// The fingerprint of a set with one more member, or without one that it had.
     #[inline]
     pub fn toggled(self, member: Self) -> Self {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cell::{Cell, Tag};
 use super::literals::{Literals, is_atom};
 use super::program::{
-    Constraint, Demand, Goal, GoalKind, Guide, Kind, Place, Program, Reg, Requirement, Route, Source,
+    Chain, Constraint, Demand, Goal, GoalKind, Guide, Kind, Place, Program, Reg, Requirement, Route, Source,
     TypeInfo,
 };
 use crate::grammar::{Condition, FeatureName, Graph, Literal, Model, NodeId, Slot, Test, TypeId};
@@ -328,5 +328,6 @@ fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal
         Test::Matches(regex) => GoalKind::Matches(regex.clone()),
     };
     let is_arithmetic = !condition.ops().iter().any(|op| matches!(op, Op::OnSet(..) | Op::Call(..)));
-    Goal { target: regs[0], kind, is_arithmetic, regs, span: condition.span }
+    let chain = if let GoalKind::Compare(_, ops) = &kind { Chain::of(ops) } else { None };
+    Goal { target: regs[0], kind, is_arithmetic, chain, regs, span: condition.span }
 }

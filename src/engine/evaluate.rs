@@ -6,10 +6,10 @@ use super::cell::{Cell, Tag};
 use super::goals::Reason;
 use super::heap::Spot;
 use super::machine::Machine;
-use super::program::{Program, Source};
+use super::program::{Chain, Program, Source};
+use super::sets::Sets;
 use crate::number::{Function, Number};
-use crate::syntax::MAX_ARGUMENTS;
-use crate::syntax::ast::Op;
+use crate::syntax::ast::{MAX_PARTS, Op};
 
 /// Why an expression has no value yet.
 pub(super) enum Unknown {
@@ -118,31 +118,55 @@ impl Machine {
         Cell::small(top.0 / common, top.1 / common)
     }
 
+    /// What [`Self::evaluate`] gives for a chain.
+    #[inline(always)]
+    pub fn follow_chain(&mut self, program: &Program, chain: &Chain) -> Result<Cell, Unknown> {
+        let mut value = known(program, self.read(chain.set))?;
+        for (function, inputs) in &chain.links {
+            let mut arguments = [Cell::UNSET; MAX_PARTS + 1];
+            for (argument, &input) in arguments.iter_mut().zip(inputs) {
+                *argument = known(program, self.read(input))?;
+            }
+            value = self.on_set(program, *function, value, &arguments[..inputs.len()])?;
+        }
+        Ok(value)
+    }
+
     /// The value of any expression. Its inputs are looked at from left to right.
     #[inline(never)]
     pub fn evaluate(&mut self, program: &Program, ops: &[Op<Source>]) -> Result<Cell, Unknown> {
-        self.operands.clear();
+        let (mut short, mut long) = ([Cell::UNSET; 12], Vec::new());
+        if ops.len() > short.len() {
+            long.resize(ops.len(), Cell::UNSET);
+        }
+        let (operands, mut depth) = (if long.is_empty() { &mut short[..] } else { &mut long[..] }, 0);
         self.large.clear();
         for op in ops {
             let value = match op {
                 Op::Input(source) => known(program, self.read(*source))?,
                 Op::Constant(number) => self.hold(number.clone()),
-                Op::Apply(function) => self.arithmetic(*function)?,
-                Op::OnSet(_, count) | Op::Call(_, count) => {
-                    let mut arguments = [Cell::UNSET; MAX_ARGUMENTS];
-                    let arguments = &mut arguments[..usize::from(*count)];
-                    arguments.iter_mut().rev().for_each(|argument| *argument = self.pop_cell());
-                    match op {
-                        Op::Call(callee, _) => self.call(program, *callee, arguments)?,
-                        Op::OnSet(function, _) => self.on_set(program, *function, arguments)?,
-                        _ => unreachable!("only these two have arguments"),
+                Op::Apply(function) => {
+                    depth -= function.arity();
+                    self.arithmetic(*function, &operands[depth..][..function.arity()])?
+                }
+                Op::OnSet(function, count) => {
+                    depth -= usize::from(*count);
+                    match self.stored(&mut operands[depth..][..usize::from(*count)]) {
+                        [] => Sets::EMPTY,
+                        [set, rest @ ..] => self.on_set(program, *function, *set, rest)?,
                     }
+                }
+                Op::Call(callee, count) => {
+                    depth -= usize::from(*count);
+                    let arguments = self.stored(&mut operands[depth..][..usize::from(*count)]);
+                    self.call(program, *callee, arguments)?
                 }
                 Op::Text(_) => unreachable!("strings are compiled into constants"),
             };
-            self.operands.push(value);
+            operands[depth] = value;
+            depth += 1;
         }
-        Ok(self.pop_cell())
+        Ok(self.stored(&mut operands[..1])[0])
     }
 
     /// An operand for a number. One that no cell can hold stays off the heap, on the stack `large`.
@@ -153,36 +177,37 @@ impl Machine {
         })
     }
 
+    /// The newest operands as values, with their large numbers put on the heap.
     #[inline(always)]
-    fn pop_cell(&mut self) -> Cell {
-        match self.operands.pop().unwrap_or_default() {
-            LARGE => self.large.pop().map_or(Cell::UNSET, |number| self.heap.store_number(number)),
-            cell => cell,
+    fn stored<'a>(&mut self, operands: &'a mut [Cell]) -> &'a [Cell] {
+        if !self.large.is_empty() {
+            for operand in operands.iter_mut().rev().filter(|operand| **operand == LARGE) {
+                *operand = self.large.pop().map_or(Cell::UNSET, |number| self.heap.store_number(number));
+            }
         }
+        operands
     }
 
-    fn pop_number(&mut self) -> Result<Number, Unknown> {
-        let cell = self.operands.pop().unwrap_or_default();
-        if cell == LARGE { self.large.pop() } else { self.heap.number(cell) }
+    /// The number that the newest operand stands for.
+    fn take_number(&mut self, operand: Cell) -> Result<Number, Unknown> {
+        if operand == LARGE { self.large.pop() } else { self.heap.number(operand) }
             .ok_or(misuse("calculates with a string"))
     }
 
-    #[inline]
-    fn arithmetic(&mut self, function: Function) -> Result<Cell, Unknown> {
-        if let [.., a, b] = self.operands[..]
+    #[inline(never)]
+    fn arithmetic(&mut self, function: Function, operands: &[Cell]) -> Result<Cell, Unknown> {
+        if let [a, b] = *operands
             && a.is(Tag::Int)
             && b.is(Tag::Int)
             && let Some((whole, 1)) = combine(function, (a.as_int(), 1), (b.as_int(), 1))
             && let Some(result) = Cell::int(whole)
         {
-            self.operands.truncate(self.operands.len() - 2);
             return Ok(result);
         }
-        let last = self.pop_number()?;
-        let result = if function.arity() == 1 {
-            function.apply(&[last])
-        } else {
-            function.apply(&[self.pop_number()?, last])
+        let last = self.take_number(operands[operands.len() - 1])?;
+        let result = match *operands {
+            [first, _] => function.apply(&[self.take_number(first)?, last]),
+            _ => function.apply(&[last]),
         };
         let result = result.map_err(|undefined| Unknown::Fault(Reason::Undefined(undefined)))?;
         // Long numbers take long, so the budgets are looked at sooner.
@@ -200,6 +225,7 @@ pub(super) const UNWRITTEN: &str = "needs a list of tuples that is written out, 
 #[inline(always)]
 pub(super) fn known(program: &Program, input: Spot) -> Result<Cell, Unknown> {
     match input.cell.tag() {
+        _ if input.cell.is_constant() => Ok(input.cell),
         Tag::Free if !program.model.types.is_open(input.cell.ty()) => Err(misuse(UNWRITTEN)),
         Tag::Free | Tag::Watched => Err(Unknown::Waits(input)),
         _ => Ok(input.value()),

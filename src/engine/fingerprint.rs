@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::cell::{Addr, Cell, Tag};
-use super::heap::Heap;
+use super::heap::{Heap, Spot};
 use super::program::Program;
-use crate::grammar::TypeId;
+use crate::grammar::{Slot, TypeId};
 use crate::hash::{Fingerprint, of_text};
 
 /// A value that unfolds to more nodes than this, as a cyclic one does, has no fingerprint.
@@ -18,7 +18,7 @@ pub(super) fn of_state(
     node: Addr,
     features: &[(TypeId, u32)],
 ) -> Option<Fingerprint> {
-    let start = Fingerprint::default().then(features[0].0.0.into());
+    let start = Fingerprint::default().absorb(features[0].0.0.into());
     features.iter().try_fold(start, |print, (_, offset)| of_value(program, heap, node + offset, print, false))
 }
 
@@ -32,6 +32,8 @@ pub(super) fn of_answer(program: &Program, heap: &Heap, root: Addr) -> Option<Fi
     of_value(program, heap, addr, Fingerprint::default(), true)
 }
 
+/// Adds a value to a fingerprint. Unless it `is_final`, a value with an unknown in it has none.
+#[inline(always)]
 fn of_value(
     program: &Program,
     heap: &Heap,
@@ -39,29 +41,39 @@ fn of_value(
     mut print: Fingerprint,
     is_final: bool,
 ) -> Option<Fingerprint> {
-    let mut stack: SmallVec<[Addr; 16]> = smallvec::smallvec![addr];
-    for _ in 0..MAX_NODES {
-        let Some(addr) = stack.pop() else { return Some(print) };
+    // The nodes whose slots are yet to be added, after those of the one at hand.
+    let mut later: SmallVec<[Spot; 8]> = SmallVec::new();
+    let (mut node, mut slots) = (addr, [].iter());
+    let (mut addr, mut count) = (addr, 0);
+    loop {
         let spot = heap.load(addr);
         print = match spot.cell.tag() {
-            Tag::Free | Tag::Watched if !is_final => return None,
-            Tag::Free | Tag::Watched => {
-                print.then(of_text(0, &heap.range(heap.watch(spot.cell)).to_string()))
-            }
             Tag::Node | Tag::Resolved => {
-                stack.extend(
-                    program.model.features.slots(spot.cell.ty()).iter().map(|slot| spot.addr + slot.offset),
-                );
-                print.then(Cell::typed(Tag::Node, spot.cell.ty()).bits())
+                later.push(spot);
+                print.absorb(Cell::typed(Tag::Node, spot.cell.ty()).bits())
             }
-            Tag::Boxed => heap
-                .number(spot.cell)?
-                .to_string()
-                .bytes()
-                .fold(print.then(Tag::Boxed as u64), |print, byte| print.then(byte.into())),
-            Tag::Set => print.then(Tag::Set as u64).toggled(heap.sets.fingerprint(spot.cell)).then(0),
-            _ => print.then(spot.cell.bits()),
+            Tag::Set => print.absorb(Tag::Set as u64).toggled(heap.sets.fingerprint(spot.cell)).absorb(0),
+            Tag::Free | Tag::Watched if !is_final => return None,
+            Tag::Free | Tag::Watched | Tag::Boxed => of_rare(heap, spot.cell, print)?,
+            _ => print.absorb(spot.cell.bits()),
         };
+        addr = loop {
+            if let Some(Slot { offset, .. }) = slots.next() {
+                break node + offset;
+            }
+            let Some(next) = later.pop() else { return Some(print) };
+            (node, slots) = (next.addr, program.model.features.slots(next.cell.ty()).iter());
+        };
+        count = Some(count + 1).filter(|&count| count < MAX_NODES)?;
     }
-    None
+}
+
+/// Adds an unknown or a boxed number to a fingerprint.
+#[cold]
+fn of_rare(heap: &Heap, cell: Cell, print: Fingerprint) -> Option<Fingerprint> {
+    if cell.is_unknown() {
+        return Some(print.then(of_text(0, &heap.range(heap.watch(cell)).to_string())));
+    }
+    let digits = heap.number(cell)?.to_string();
+    Some(digits.bytes().fold(print.then(Tag::Boxed as u64), |print, byte| print.then(byte.into())))
 }

@@ -7,9 +7,9 @@ use super::cell::{Addr, Cell, Tag};
 use super::evaluate::Unknown;
 use super::heap::{Heap, Spot, Watch};
 use super::machine::{Attempt, Machine, require};
-use super::program::{Goal, GoalKind, Program};
+use super::program::{Chain, Goal, GoalKind, Program, Source};
 use crate::number::Undefined;
-use crate::syntax::ast::Comparison;
+use crate::syntax::ast::{Comparison, Op};
 
 /// The places of the cells in a waiting goal's record.
 pub(super) struct Record;
@@ -69,62 +69,103 @@ impl Machine {
     }
 
     /// Decides a goal whose registers are filled in, or makes it wait on an unknown.
-    #[inline(never)]
+    #[inline(always)]
     pub fn run_goal(&mut self, program: &Program, id: u32) -> Attempt {
         let goal = &program.goals[id as usize];
-        let target = self.heap.follow(self.regs[goal.target]);
-        let (GoalKind::Compare(comparison, ops), true) = (&goal.kind, goal.is_arithmetic) else {
-            return self.run_general(program, id, target, None);
-        };
-        match self.small_integer(ops) {
-            Ok(value) if target.cell.is(Tag::Int) => require(comparison.holds(target.cell.cmp(&value))),
-            Ok(value) if *comparison != Comparison::Equal => {
-                self.run_general(program, id, target, Some(value))
+        match (&goal.kind, &goal.chain) {
+            (&GoalKind::Compare(comparison, _), Some(chain)) => {
+                self.run_chain(program, id, comparison, chain)
             }
-            Ok(value) if program.free_numbers.contains(&target.cell) => {
-                self.heap.set(target.addr, value);
-                Ok(())
+            (&GoalKind::Compare(comparison, ref ops), _) if goal.is_arithmetic => {
+                self.run_arithmetic(program, id, comparison, ops)
             }
-            Ok(value) => self.bind(program, target, value),
-            Err(Some(input)) if input.cell.is(Tag::Watched) || program.free_numbers.contains(&input.cell) => {
-                self.wait(id, goal, input);
-                Ok(())
+            (&GoalKind::Compare(comparison, ref ops), _) => {
+                let value = self.evaluate(program, ops);
+                self.decide(program, id, comparison, value)
             }
-            Err(_) => self.run_general(program, id, target, self.small_number(ops)),
+            (GoalKind::Matches(regex), _) => self.run_regex(program, id, regex),
         }
     }
 
-    /// Runs any goal. `value` is its expression's, if that is known already.
+    #[inline(always)]
+    fn target(&self, program: &Program, id: u32) -> Spot {
+        self.heap.follow(self.regs[program.goals[id as usize].target])
+    }
+
     #[inline(never)]
-    fn run_general(&mut self, program: &Program, id: u32, target: Spot, value: Option<Cell>) -> Attempt {
-        let goal = &program.goals[id as usize];
-        match &goal.kind {
-            GoalKind::Compare(comparison, ops) => match value.map_or_else(|| self.evaluate(program, ops), Ok)
-            {
-                Ok(value) if *comparison == Comparison::Equal => return self.bind(program, target, value),
-                Ok(value) if !value.is_number() => {
-                    self.note_fault(id, Reason::Misuse("compares with a string"))
-                }
-                Ok(value) if target.cell.is_constant() => {
-                    return require(comparison.holds(self.heap.compare(target.cell, value)));
-                }
-                Ok(value) => return self.compare_unknown(program, id, target, *comparison, value),
-                Err(Unknown::Waits(input)) => self.wait(id, goal, input),
-                Err(Unknown::Fault(reason)) => self.note_fault(id, reason),
-            },
-            GoalKind::Matches(regex) if target.cell.is(Tag::String) => {
-                match regex.is_match(&*program.string(target.cell).0) {
-                    Ok(matches) => return require(matches),
-                    Err(_) => self.note_fault(id, Reason::RegexTooHard),
-                }
+    fn run_chain(&mut self, program: &Program, id: u32, comparison: Comparison, chain: &Chain) -> Attempt {
+        let value = self.follow_chain(program, chain);
+        if let (Ok(value), Comparison::Equal) = (&value, comparison) {
+            let target = self.target(program, id);
+            if target.cell == Cell::typed(Tag::Free, self.heap.type_of(program, *value)) {
+                self.heap.set(target.addr, *value);
+                return Ok(());
             }
-            GoalKind::Matches(_) => {
-                require(
-                    !target.cell.is_constant()
-                        && self.heap.type_of(program, target.cell) == program.model.types.known.string,
-                )?;
-                self.wait(id, goal, target);
+        }
+        self.decide(program, id, comparison, value)
+    }
+
+    #[inline(never)]
+    fn run_arithmetic(
+        &mut self,
+        program: &Program,
+        id: u32,
+        comparison: Comparison,
+        ops: &[Op<Source>],
+    ) -> Attempt {
+        let target = self.target(program, id);
+        let value = match self.small_integer(ops) {
+            Ok(value) if target.cell.is(Tag::Int) => {
+                return require(comparison.holds(target.cell.cmp(&value)));
             }
+            Ok(value) if comparison == Comparison::Equal && program.free_numbers.contains(&target.cell) => {
+                self.heap.set(target.addr, value);
+                return Ok(());
+            }
+            Ok(value) => Ok(value),
+            Err(Some(input)) if input.cell.is(Tag::Watched) || program.free_numbers.contains(&input.cell) => {
+                Err(Unknown::Waits(input))
+            }
+            Err(_) => self.small_number(ops).map_or_else(|| self.evaluate(program, ops), Ok),
+        };
+        self.decide(program, id, comparison, value)
+    }
+
+    /// Does the rest for a comparison, given what its expression has come to.
+    #[inline(never)]
+    fn decide(
+        &mut self,
+        program: &Program,
+        id: u32,
+        comparison: Comparison,
+        value: Result<Cell, Unknown>,
+    ) -> Attempt {
+        let target = self.target(program, id);
+        match value {
+            Ok(value) if comparison == Comparison::Equal => return self.bind(program, target, value),
+            Ok(value) if !value.is_number() => self.note_fault(id, Reason::Misuse("compares with a string")),
+            Ok(value) if target.cell.is_constant() => {
+                return require(comparison.holds(self.heap.compare(target.cell, value)));
+            }
+            Ok(value) => return self.compare_unknown(program, id, target, comparison, value),
+            Err(Unknown::Waits(input)) => self.wait(id, &program.goals[id as usize], input),
+            Err(Unknown::Fault(reason)) => self.note_fault(id, reason),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn run_regex(&mut self, program: &Program, id: u32, regex: &fancy_regex::Regex) -> Attempt {
+        let target = self.target(program, id);
+        if target.cell.is(Tag::String) {
+            match regex.is_match(&*program.string(target.cell).0) {
+                Ok(matches) => return require(matches),
+                Err(_) => self.note_fault(id, Reason::RegexTooHard),
+            }
+        } else {
+            let is_string = self.heap.type_of(program, target.cell) == program.model.types.known.string;
+            require(!target.cell.is_constant() && is_string)?;
+            self.wait(id, &program.goals[id as usize], target);
         }
         Ok(())
     }

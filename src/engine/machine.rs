@@ -37,7 +37,6 @@ pub(super) struct Machine {
     /// All the fuel that has been given for trying alternatives.
     issued: i64,
     /// Scratch space of the evaluator and of unification.
-    pub operands: Vec<Cell>,
     pub large: Vec<Number>,
     pub pairs: Vec<(Addr, Addr)>,
     /// Recent meets, direct-mapped. The empty entry says that the top meets itself.
@@ -58,7 +57,6 @@ impl Machine {
             refusal: None,
             fuel: 0,
             issued: 0,
-            operands: Vec::new(),
             large: Vec::new(),
             pairs: Vec::new(),
             meets: [Meet { types: 0, met: Cell::UNSET }; MEETS],

@@ -9,6 +9,7 @@
 // Memory: cells, and the stacks that hold them.
 mod cell;
 mod heap;
+mod members;
 mod sets;
 mod stack;
 
@@ -42,6 +43,8 @@ mod stop;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod walkthrough;
 
 pub(crate) use cell::{Addr, Cell, Tag};
 pub(crate) use diagnose::{Alternative, Failure, Wanted};
@@ -49,6 +52,8 @@ pub(crate) use extension::{Extensions, Functions, Handle, NoValue, Opaque};
 pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
 pub use search::Order;
+#[cfg(test)]
+pub(crate) use search::Tight;
 pub(crate) use search::{
     Aim, ByHand, DeadEnd, Driver, Explorer, Outcome, Plan, Setup, dead_ends, query_failure,
 };

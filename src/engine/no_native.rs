@@ -13,6 +13,9 @@ impl Native {
 
     pub fn update(&mut self, _: &Program, _: &Code, _: u64) {}
 
+    #[cfg(test)]
+    pub fn compile(&mut self, _: &Program, _: &Code) {}
+
     pub fn run(&mut self, _: &Program, _: &Code, _: &mut Walker, _: Pc) -> bool {
         false
     }

@@ -12,7 +12,7 @@ use super::extension::Extensions;
 use super::heap::Heap;
 use crate::grammar::{Model, Slot, TypeId};
 use crate::number::Number;
-use crate::syntax::ast::{Comparison, Op};
+use crate::syntax::ast::{Comparison, MAX_PARTS, Op, SetFunction};
 use crate::syntax::{Sources, Span};
 
 /// Registers hold the nodes of the constraint being applied.
@@ -52,6 +52,8 @@ pub(super) struct Goal {
     pub kind: GoalKind,
     /// It calls no function on sets, and none of a formalism.
     pub is_arithmetic: bool,
+    /// Its expression again, if that is a chain.
+    pub chain: Option<Chain>,
     /// The registers that a waiting goal must keep.
     pub regs: Vec<Reg>,
     pub span: Span,
@@ -69,6 +71,30 @@ impl Goal {
 pub(super) enum GoalKind {
     Compare(Comparison, Vec<Op<Source>>),
     Matches(Arc<fancy_regex::Regex>),
+}
+
+/// An expression that puts a set through functions whose other arguments are inputs, as most
+/// expressions on sets do. It needs no stack.
+pub(super) struct Chain {
+    pub set: Source,
+    pub links: Vec<(SetFunction, Vec<Source>)>,
+}
+
+impl Chain {
+    pub fn of(ops: &[Op<Source>]) -> Option<Self> {
+        let (&Op::Input(set), rest) = ops.split_first()? else { return None };
+        let (mut links, mut inputs) = (Vec::new(), Vec::new());
+        for op in rest {
+            match *op {
+                Op::Input(source) if inputs.len() <= MAX_PARTS => inputs.push(source),
+                Op::OnSet(function, count) if usize::from(count) == inputs.len() + 1 => {
+                    links.push((function, std::mem::take(&mut inputs)));
+                }
+                _ => return None,
+            }
+        }
+        (!links.is_empty()).then_some(Self { set, links })
+    }
 }
 
 /// Where an expression gets a value from.

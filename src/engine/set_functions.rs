@@ -4,20 +4,24 @@ use super::cell::{Cell, Tag};
 use super::evaluate::{UNWRITTEN, Unknown, known, misuse};
 use super::goals::Reason;
 use super::machine::Machine;
+use super::members::Tuple;
 use super::program::Program;
-use super::sets::{Sets, Tuple};
+use super::sets::Sets;
 use crate::grammar::FeatureName;
 use crate::syntax::ast::{MAX_PARTS, SetFunction};
 
+const UNFIT: Unknown = Unknown::Fault(Reason::Misuse("has a part that no set can hold"));
+
 impl Machine {
-    /// Applies a function to constants and written lists, the first of which is the set.
+    /// Applies a function to a set, and to further constants and written lists.
+    #[inline(always)]
     pub fn on_set(
         &mut self,
         program: &Program,
         function: SetFunction,
-        arguments: &[Cell],
+        set: Cell,
+        rest: &[Cell],
     ) -> Result<Cell, Unknown> {
-        let Some((&set, rest)) = arguments.split_first() else { return Ok(Sets::EMPTY) };
         let count = |count: u32| Cell::int(count.into()).unwrap_or(Cell::UNSET);
         if let Some(value) = self.heap.opaque(set).filter(|_| function != SetFunction::Size) {
             return Err(Unknown::Fault(Reason::Opaque(value.type_name())));
@@ -27,21 +31,17 @@ impl Machine {
             SetFunction::Empty => Sets::EMPTY,
             SetFunction::Size => count(sets.size(set)),
             SetFunction::Add | SetFunction::Remove => {
-                sets.with(set, tuple(rest)?, function == SetFunction::Add)
+                sets.with(set, &tuple(rest).ok_or(UNFIT)?, function == SetFunction::Add)
             }
-            SetFunction::Has => count(sets.has(set, &tuple(rest)?).into()),
-            SetFunction::Member => {
-                let index =
-                    |cell: Cell| usize::try_from(cell.as_int() - 1).ok().filter(|_| cell.is(Tag::Int));
-                let part = index(rest[0]).and_then(|at| sets.member(set, at)?.get(index(rest[1])?).copied());
-                part.filter(|&part| part != Cell::UNSET)
-                    .ok_or(misuse("asks for a member or part that the set does not have"))?
-            }
+            SetFunction::Has => count(sets.has(set, &tuple(rest).ok_or(UNFIT)?).into()),
+            SetFunction::Member => member(sets, set, rest[0], rest[1])
+                .ok_or(misuse("asks for a member or part that the set does not have"))?,
             SetFunction::Stamp => self.stamp(program, set, rest[0], &rest[1..])?,
         })
     }
 
     /// Adds each tuple of a list to a set, with the offsets added to its last parts.
+    #[inline(never)]
     fn stamp(
         &mut self,
         program: &Program,
@@ -63,7 +63,10 @@ impl Machine {
             for (part, &offset) in parts[moved..].iter_mut().zip(offsets) {
                 *part = self.add(*part, offset).ok_or(misuse("moves a string"))?;
             }
-            set = self.heap.sets.with(set, tuple(&parts[..count])?, true);
+            if !are_parts(&parts[..count]) {
+                return Err(UNFIT);
+            }
+            set = self.heap.sets.with(set, &parts, true);
             (list, length) = (rest, length + 1);
             if length > self.heap.len() {
                 return Err(misuse("has a list that does not end"));
@@ -110,13 +113,20 @@ impl Machine {
     }
 }
 
-#[inline]
-fn tuple(parts: &[Cell]) -> Result<Tuple, Unknown> {
-    let mut tuple = [Cell::UNSET; MAX_PARTS];
-    for (place, &part) in tuple.iter_mut().zip(parts) {
-        *place = Some(part)
-            .filter(|part| matches!(part.tag(), Tag::Int | Tag::Ratio | Tag::String))
-            .ok_or(misuse("has a part that no set can hold"))?;
-    }
-    Ok(tuple)
+/// A part of a member, both counted from 1.
+#[inline(always)]
+fn member(sets: &mut Sets, set: Cell, position: Cell, part: Cell) -> Option<Cell> {
+    let index = |cell: Cell| (cell.is(Tag::Int) && cell.as_int() > 0).then(|| cell.as_int() as usize - 1);
+    let found = *sets.member(set, index(position)?)?.get(index(part)?)?;
+    (found != Cell::UNSET).then_some(found)
+}
+
+#[inline(always)]
+fn are_parts(cells: &[Cell]) -> bool {
+    cells.iter().all(|part| part.is_immediate() && !part.is(Tag::Atom))
+}
+
+#[inline(always)]
+fn tuple(parts: &[Cell]) -> Option<Tuple> {
+    are_parts(parts).then(|| std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Cell::UNSET)))
 }

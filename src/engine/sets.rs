@@ -4,18 +4,13 @@
 //! share a single ordinary set, which is moved along the changes to the version that is asked
 //! about (Baker, 1978). A search mostly asks about the newest, so a change costs constant space.
 
-use std::collections::BTreeSet;
-use std::ops::Bound;
-
 use super::cell::{Cell, Tag};
 use super::extension::Opaques;
+use super::members::{Members, Tuple};
 use crate::hash::Fingerprint;
 use crate::syntax::ast::MAX_PARTS;
 
-/// Strings and unboxed numbers, filled up with [`Cell::UNSET`].
-pub(crate) type Tuple = [Cell; MAX_PARTS];
-
-/// A B-tree's room for one member.
+/// The room that a family needs for one member.
 const MEMBER_BYTES: u64 = 2 * size_of::<Tuple>() as u64;
 
 /// The family of the versions that are opaque values. Their `parent` is their number among those.
@@ -27,26 +22,33 @@ struct Version {
     parent: u32,
     family: u32,
     size: u32,
-    /// Added if the parent lacks it, and otherwise removed.
+    /// The tuple that was added or removed.
     changed: Tuple,
+    is_added: bool,
     fingerprint: Fingerprint,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Family {
+    /// Its oldest version, and the one that `members` holds.
+    first: u32,
     current: u32,
-    members: BTreeSet<Tuple>,
-    /// The member last asked for by its position, since the next is often asked for next.
-    cursor: Option<(usize, Tuple)>,
+    members: Members,
 }
 
 impl Family {
-    #[inline]
-    fn toggle(&mut self, tuple: Tuple, now: u32) {
-        if !self.members.remove(&tuple) {
-            self.members.insert(tuple);
+    #[inline(never)]
+    fn move_to(&mut self, mut wanted: u32, versions: &[Version]) {
+        // Changes commute, so those on both sides of the common ancestor are made as they come.
+        let mut from = std::mem::replace(&mut self.current, wanted);
+        while from != wanted {
+            let newer = if from > wanted { &mut from } else { &mut wanted };
+            let Version { parent, ref changed, .. } = versions[*newer as usize - 1];
+            if !self.members.set(changed, false) {
+                self.members.set(changed, true);
+            }
+            *newer = parent;
         }
-        (self.current, self.cursor) = (now, None);
     }
 }
 
@@ -66,7 +68,7 @@ impl Sets {
     }
 
     pub fn bytes(&self) -> u64 {
-        // A family's tree has a node of a dozen members however few it holds.
+        // A family may have room for a dozen members however few it holds.
         size_of_val(&self.versions[..]) as u64
             + MEMBER_BYTES * (self.versions.len() as u64 / 2 + 8 * self.families.len() as u64)
             + self.opaques.bytes()
@@ -97,41 +99,49 @@ impl Sets {
     /// A cell for the newest opaque value. The other functions on sets are not for it.
     pub fn with_opaque(&mut self, number: usize, size: u32, fingerprint: Fingerprint) -> Cell {
         let changed = [Cell::UNSET; MAX_PARTS];
-        self.versions.push(Version { parent: number as u32, family: OPAQUE, size, changed, fingerprint });
+        self.versions.push(Version {
+            parent: number as u32,
+            family: OPAQUE,
+            size,
+            changed,
+            is_added: false,
+            fingerprint,
+        });
         Cell::new(Tag::Set, self.len())
     }
 
     /// Drops the newest versions.
     pub fn truncate(&mut self, len: u32) {
-        while self.len() > len {
-            let number = self.len();
-            let Some(version) = self.versions.pop() else { break };
-            if version.family == OPAQUE {
-                self.opaques.pop();
-                continue;
-            }
-            let family = &mut self.families[version.family as usize];
-            if version.parent == 0 {
-                self.families.pop();
-            } else if family.current == number {
-                family.toggle(version.changed, version.parent);
+        while self.families.last().is_some_and(|family| family.first > len) {
+            self.families.pop();
+        }
+        // Where most versions go, it is less work to make the others again than to undo those.
+        if self.len() / 2 > len {
+            for family in self.families.iter_mut().filter(|family| family.current > len) {
+                family.members.clear();
+                family.current = 0;
             }
         }
+        for (version, number) in self.versions[len as usize..].iter().zip(len + 1..self.len() + 1).rev() {
+            if version.family == OPAQUE {
+                self.opaques.pop();
+            } else if let Some(family) = self.families.get_mut(version.family as usize)
+                && family.current == number
+            {
+                family.members.set(&version.changed, !version.is_added);
+                family.current = version.parent;
+            }
+        }
+        self.versions.truncate(len as usize);
     }
 
     /// The family of a set that is not the empty one, moved to that set.
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, set: Cell) -> Option<&mut Family> {
-        let wanted = set.payload();
-        let family = self.version(wanted)?.family as usize;
+        let family = self.version(set.payload())?.family as usize;
         let family = &mut self.families[family];
-        // Changes commute, so those on both sides of the common ancestor are made as they come.
-        let (mut from, mut to) = (family.current, wanted);
-        while from != to {
-            let newer = if from > to { &mut from } else { &mut to };
-            let version = &self.versions[*newer as usize - 1];
-            family.toggle(version.changed, wanted);
-            *newer = version.parent;
+        if family.current != set.payload() {
+            family.move_to(set.payload(), &self.versions);
         }
         Some(family)
     }
@@ -141,53 +151,40 @@ impl Sets {
     }
 
     /// The set with or without a tuple.
-    pub fn with(&mut self, set: Cell, tuple: Tuple, is_member: bool) -> Cell {
+    #[inline(always)]
+    pub fn with(&mut self, set: Cell, tuple: &Tuple, is_member: bool) -> Cell {
         let number = self.len() + 1;
-        let family = match self.open(set) {
+        let (family, size, fingerprint) = match self.open(set) {
             Some(family) => {
-                if !if is_member { family.members.insert(tuple) } else { family.members.remove(&tuple) } {
+                if !family.members.set(tuple, is_member) {
                     return set;
                 }
-                (family.current, family.cursor) = (number, None);
-                self.versions[set.payload() as usize - 1].family
+                family.current = number;
+                let parent = &self.versions[set.payload() as usize - 1];
+                (parent.family, parent.size, parent.fingerprint)
             }
             None if is_member => {
-                self.families.push(Family {
-                    current: number,
-                    members: BTreeSet::from([tuple]),
-                    cursor: None,
-                });
-                self.families.len() as u32 - 1
+                self.families.push(Family { first: number, current: number, members: Members::of(*tuple) });
+                (self.families.len() as u32 - 1, 0, Fingerprint::default())
             }
             None => return set,
         };
-        let member = tuple
-            .iter()
-            .take_while(|&&part| part != Cell::UNSET)
-            .fold(Fingerprint::default(), |print, part| print.then(part.bits()));
-        let size = if is_member { self.size(set) + 1 } else { self.size(set) - 1 };
+        let member = tuple.iter().fold(Fingerprint::default(), |print, part| print.absorb(part.bits()));
         self.versions.push(Version {
             parent: set.payload(),
             family,
-            size,
-            changed: tuple,
-            fingerprint: self.fingerprint(set).toggled(member),
+            size: if is_member { size + 1 } else { size - 1 },
+            changed: *tuple,
+            is_added: is_member,
+            fingerprint: fingerprint.toggled(member.then(0)),
         });
         Cell::new(Tag::Set, number)
     }
 
     /// The member at a position in ascending order, counting from 0.
+    #[inline(always)]
     pub fn member(&mut self, set: Cell, position: usize) -> Option<Tuple> {
-        let family = self.open(set)?;
-        let found = match family.cursor {
-            Some((at, tuple)) if at == position => tuple,
-            Some((at, tuple)) if at < position => {
-                *family.members.range((Bound::Excluded(tuple), Bound::Unbounded)).nth(position - at - 1)?
-            }
-            _ => *family.members.iter().nth(position)?,
-        };
-        family.cursor = Some((position, found));
-        Some(found)
+        self.open(set)?.members.nth(position)
     }
 
     /// All members in ascending order, without moving the family.
@@ -195,7 +192,7 @@ impl Sets {
         let Some(newest) = self.version(set.payload()) else { return Vec::new() };
         let family = &self.families[newest.family as usize];
         if family.current == set.payload() {
-            return family.members.iter().copied().collect();
+            return family.members.ascending();
         }
         let mut changes: Vec<_> = std::iter::successors(Some(newest), |version| self.version(version.parent))
             .map(|version| version.changed)
@@ -207,6 +204,8 @@ impl Sets {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use proptest::prelude::*;
 
     use super::*;
@@ -215,11 +214,17 @@ mod tests {
         #![proptest_config(crate::seeded(300))]
 
         #[test]
-        fn every_version_keeps_its_members(actions in prop::collection::vec((0..8u8, any::<usize>(), -3..4i64), 1..120)) {
+        fn every_version_keeps_its_members(
+            spread in prop::sample::select(vec![7, 90]),
+            actions in prop::collection::vec((0..60u8, any::<usize>(), 0..90i64), 1..400),
+        ) {
             let mut sets = Sets::default();
             let mut known = vec![(Sets::EMPTY, BTreeSet::new())];
             for (action, which, value) in actions {
-                let (set, mut model) = known[which % known.len()].clone();
+                // Mostly the newest version grows, so that sets come to every way of being stored.
+                let is_any = action < 8 && (spread == 7 || which % 8 == 0);
+                let (set, mut model) = known[if is_any { which / 8 % known.len() } else { known.len() - 1 }].clone();
+                let value = value % spread - 3;
                 let tuple = [Cell::int(value).unwrap(), Cell::UNSET, Cell::UNSET, Cell::UNSET];
                 match action {
                     0 => {
@@ -227,10 +232,10 @@ mod tests {
                         known.retain(|(other, _)| other.payload() <= set.payload());
                     }
                     1 => prop_assert_eq!(sets.has(set, &tuple), model.contains(&value)),
-                    2 => prop_assert_eq!(sets.member(set, which % 5).map(|tuple| tuple[0].as_int()), model.iter().nth(which % 5).copied()),
+                    2 => prop_assert_eq!(sets.member(set, which % 40).map(|tuple| tuple[0].as_int()), model.iter().nth(which % 40).copied()),
                     _ => {
-                        if action > 4 { model.insert(value) } else { model.remove(&value) };
-                        known.push((sets.with(set, tuple, action > 4), model));
+                        if action > 12 { model.insert(value) } else { model.remove(&value) };
+                        known.push((sets.with(set, &tuple, action > 12), model));
                     }
                 }
             }

@@ -227,6 +227,10 @@ impl Heap {
             cell.ty()
         } else if cell.is(Tag::Int) {
             program.model.types.known.integer
+        } else if cell.is(Tag::Set) {
+            program.model.types.known.set
+        } else if cell.is(Tag::String) {
+            program.model.types.known.string
         } else {
             self.type_of_value(program, cell)
         }

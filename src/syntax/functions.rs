@@ -28,9 +28,6 @@ pub(crate) struct Signature {
     pub usage: &'static str,
 }
 
-/// No function takes more.
-pub(crate) const MAX_ARGUMENTS: usize = 6;
-
 /// One formalism's function in an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Callee {

@@ -15,7 +15,7 @@ mod parser;
 mod term;
 
 pub(crate) use dialect::{Dialect, Library, Lowered, Reader, qualified};
-pub(crate) use functions::{Callee, MAX_ARGUMENTS, Signature, Signatures, Sort};
+pub(crate) use functions::{Callee, Signature, Signatures, Sort};
 pub(crate) use infix::written_relation;
 pub(crate) use lexer::{is_space, quoted};
 pub(crate) use loader::Loader;

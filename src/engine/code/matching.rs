@@ -72,7 +72,10 @@ impl Machine {
         subject: Addr,
     ) -> Result<(), Mismatch> {
         self.regs[0 as Register] = Cell::reference(subject);
-        tests.iter().try_for_each(|test| self.test(program, test))
+        for test in tests {
+            self.test(program, test)?;
+        }
+        Ok(())
     }
 
     /// Where a slot is.

@@ -8,9 +8,11 @@
 //! index them, and those are below the top.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
+
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
-use crate::engine::code::{Code, Entry, Pc, STOP};
+use crate::engine::code::{Code, Entry, Instr, Pc, STOP};
 use crate::engine::heap::Stores;
 use crate::engine::program::{Program, TypeInfo};
 use crate::engine::walker::Walker;
@@ -27,6 +29,14 @@ pub(super) struct Compiled {
     interpreted: usize,
     /// The addresses of the tables that the code reads.
     tables: (usize, usize),
+    arrears: Arrears,
+}
+
+/// Counts the instructions that were interpreted because they are newer than the native code, or have changed.
+struct Arrears {
+    /// How many instructions were compiled.
+    known: Pc,
+    count: Cell<u64>,
 }
 
 type Start = unsafe extern "sysv64" fn(*mut Walker, *const Context<'_>, Pc, *const usize, Stores);
@@ -37,6 +47,7 @@ pub(super) struct Context<'a> {
     code: &'a Code,
     addresses: &'a [usize],
     interpreted: usize,
+    arrears: &'a Arrears,
 }
 
 /// What the interpreter hands back, in two registers.
@@ -63,6 +74,7 @@ impl Compiled {
         interpreted: usize,
         tables: (usize, usize),
         slots: SlotTable,
+        known: Pc,
     ) -> Option<Self> {
         let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
         buffer.set_len(bytes.len());
@@ -70,7 +82,18 @@ impl Compiled {
         let buffer = buffer.make_exec().ok()?;
         let start = buffer.as_ptr().expose_provenance();
         let addresses = offsets.iter().map(|offset| start + offset).collect();
-        Some(Self { buffer, addresses, interpreted: start + interpreted, tables, _slots: slots })
+        Some(Self {
+            buffer,
+            addresses,
+            interpreted: start + interpreted,
+            tables,
+            _slots: slots,
+            arrears: Arrears { known, count: 0.into() },
+        })
+    }
+
+    pub fn arrears(&self) -> u64 {
+        self.arrears.count.get()
     }
 
     /// Runs from `pc` until the walker stops. The code may have grown since it was compiled.
@@ -79,7 +102,8 @@ impl Compiled {
         assert!(self.tables == tables(program, code), "native code runs with what it was compiled from");
         self.addresses.resize(program.goals.len() + code.instrs.len(), self.interpreted);
         let addresses = &self.addresses[program.goals.len()..];
-        let context = Context { program, code, addresses, interpreted: self.interpreted };
+        let context =
+            Context { program, code, addresses, interpreted: self.interpreted, arrears: &self.arrears };
         if context.needs_interpreter(walker, pc) {
             pc = context.interpret(walker, pc);
         }
@@ -109,11 +133,33 @@ impl Context<'_> {
             .is_some_and(|&address| address == self.interpreted || walker.machine.fault.is_some())
     }
 
+    /// As [`Self::interpret`], but quicker to start for the instructions that are handed over most.
+    #[inline(always)]
+    fn serve(&self, walker: &mut Walker, mut pc: Pc) -> Pc {
+        while pc < self.arrears.known {
+            // The compiler keeps only the matching arm of each `execute`.
+            pc = match &self.code.instrs[pc as usize] {
+                goal @ Instr::Goal(_) => walker.execute(self.program, self.code, goal, pc),
+                record @ Instr::Record { .. } => walker.execute(self.program, self.code, record, pc),
+                guide @ Instr::Guide { .. } => walker.execute(self.program, self.code, guide, pc),
+                _ => break,
+            };
+            if !self.needs_interpreter(walker, pc) {
+                return pc;
+            }
+        }
+        self.interpret(walker, pc)
+    }
+
     /// Runs the instruction at `pc` and any after it that native code cannot, and returns the next.
     #[inline(never)]
     fn interpret(&self, walker: &mut Walker, mut pc: Pc) -> Pc {
         loop {
-            pc = walker.execute(self.program, self.code, &self.code.instrs[pc as usize], pc);
+            let (instr, Arrears { known, count }) = (&self.code.instrs[pc as usize], self.arrears);
+            if pc >= *known || matches!(instr, Instr::Switch(_) | Instr::Jump(_) | Instr::Call { .. }) {
+                count.set(count.get() + 1);
+            }
+            pc = walker.execute(self.program, self.code, instr, pc);
             if !self.needs_interpreter(walker, pc) {
                 return pc;
             }
@@ -134,6 +180,6 @@ pub(super) unsafe extern "sysv64" fn serve(
     // SAFETY: `run` holds both, and does not use them until the code returns.
     let (walker, context) = unsafe { (&mut *walker, &*context) };
     debug_assert!(walker.is_within_room(), "native code has written beyond a stack's room");
-    let pc = context.interpret(walker, pc).into();
+    let pc = context.serve(walker, pc).into();
     Served { pc, stores: walker.heap().stores() }
 }

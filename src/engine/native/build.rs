@@ -4,7 +4,7 @@ use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, REF, UNRESOLVED, at, emit, register};
 use crate::engine::cell::Cell;
-use crate::engine::code::{Build, FULFIL, NEW, Template, Word, Write, ZERO};
+use crate::engine::code::{Build, FAIL, FULFIL, Instr, NEW, Template, Word, Write, ZERO};
 use crate::engine::heap::{PENDING, Undo};
 use crate::engine::walker::{Frame, TOKEN_REACH};
 
@@ -49,6 +49,25 @@ impl<'a> Assembler<'a> {
             emit!(self; mov CELL, SUBJECT; shl CELL, 32; or CELL, BYTE REF; mov [WALKER + register(0)], CELL);
         }
         emit!(self; mov NODE, SUBJECT; dec FUEL);
+        self.call_if_built(build);
+    }
+
+    /// If the next instruction calls a node that has just been built, does that without a look at the node.
+    fn call_if_built(&mut self, build: &Build) {
+        let Instr::Call { offset, header, is_last, .. } = self.code.instrs[self.pc as usize + 1] else {
+            return;
+        };
+        let write = build.writes.iter().find(|write| (write.slot.node, write.slot.offset) == (0, offset));
+        let entry = self.code.entries[header.ty().index()].node;
+        if let Some(&Write { value: (NEW, plus), .. }) = write
+            && entry != FAIL
+        {
+            self.pc += 1;
+            self.push_return(is_last);
+            emit!(self; lea SUBJECT_D, [TOP + (plus >> 32) as i32 - build.template.cells.len() as i32]);
+            let entry = self.target(entry);
+            emit!(self; jmp =>entry);
+        }
     }
 
     /// Runs a case if the flags say "below". It is in line if that `is_likely`.

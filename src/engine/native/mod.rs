@@ -30,8 +30,8 @@ use super::walker::Walker;
 
 /// A search that tries fewer alternatives than this is over before compiling would pay.
 const WARM_UP: u64 = 512;
-/// Compiling one instruction takes about as long as interpreting so many tries.
-const TRIES_PER_INSTRUCTION: u64 = 16;
+/// Compiling one instruction takes about as long as interpreting so many.
+const COST_OF_COMPILING: u64 = 48;
 /// More instructions than this are not compiled.
 const MAX_INSTRUCTIONS: usize = 1 << 17;
 
@@ -39,27 +39,32 @@ pub(super) struct Native {
     compiled: Option<Compiled>,
     /// The version of the code that was compiled last.
     version: u32,
-    /// The number of tries from which compiling is worth it, or nothing if it is turned off.
-    due: Option<u64>,
+    is_on: bool,
 }
 
 impl Native {
     pub fn new(is_on: bool) -> Self {
-        Self { compiled: None, version: 0, due: is_on.then_some(WARM_UP) }
+        Self { compiled: None, version: 0, is_on }
     }
 
-    /// Compiles the code if it has changed, and the search has `tried` enough since the last time.
+    /// Compiles the code once the search has `tried` enough, and again whenever interpreting what
+    /// has been added since has taken about as long as that would.
     pub fn update(&mut self, program: &Program, code: &Code, tried: u64) {
-        if self.version == code.version || self.due.is_none_or(|due| tried < due) {
+        let is_due = |compiled: &Compiled| compiled.arrears() >= COST_OF_COMPILING * code.instrs.len() as u64;
+        if tried >= WARM_UP && self.compiled.as_ref().is_none_or(is_due) {
+            self.compile(program, code);
+        }
+    }
+
+    /// Compiles the code if it has changed.
+    pub fn compile(&mut self, program: &Program, code: &Code) {
+        if !self.is_on || std::mem::replace(&mut self.version, code.version) == code.version {
             return;
         }
-        self.version = code.version;
         let compiled =
             (code.instrs.len() <= MAX_INSTRUCTIONS).then(|| translate::compile(program, code)).flatten();
         // Where the system refuses executable memory, the interpreter does it all.
-        self.due = compiled
-            .is_some()
-            .then(|| tried.saturating_add(TRIES_PER_INSTRUCTION * code.instrs.len() as u64));
+        self.is_on = compiled.is_some();
         self.compiled = compiled.or(self.compiled.take());
     }
 

@@ -22,7 +22,14 @@ pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     assembler.assemble_rare_cases();
     let bytes = assembler.ops.finalize().expect("every label is defined");
     let offsets: Vec<_> = goals.into_iter().rev().chain(offsets).collect();
-    Compiled::new(&bytes, &offsets, interpreted, border::tables(program, code), slots)
+    Compiled::new(
+        &bytes,
+        &offsets,
+        interpreted,
+        border::tables(program, code),
+        slots,
+        code.instrs.len() as Pc,
+    )
 }
 
 /// The instructions in their own order, except that each `Match` comes just before the code that it leads to.

@@ -37,7 +37,7 @@ impl Assembler<'_> {
     }
 
     /// Unless this is the last visit, pushes a frame that returns to the next instruction.
-    fn push_return(&mut self, is_last: bool) {
+    pub fn push_return(&mut self, is_last: bool) {
         if !is_last {
             self.push_frame(self.pc + 1);
             emit!(self; mov [TEMP + at!(Frame, node)], NODE_D);
@@ -72,6 +72,9 @@ impl Assembler<'_> {
         let (entries, unset) = (tables(self.program, self.code).1, self.program.free(declared));
         let may_be_late = self.code.entries.iter().any(|entry| entry.is_late);
         self.if_kept(next);
+        if self.code.entries[declared.index()].is_late {
+            emit!(self; cmp DWORD [WALKER + at!(cursor)], 0; jne BYTE >may_be_due; test CELL, CELL; jnz =>pass; may_be_due:);
+        }
         emit!(self; mov ARG, CELL; shr ARG, 32; cmp TAG, WATCHED; jne >has_type);
         if self.code.entries.iter().any(|entry| entry.is_late && entry.is_open) {
             emit!(self; jmp =>slow);

@@ -215,7 +215,7 @@ impl Explorer {
         #[cfg(test)]
         if let Some(Tight { stride, spare, .. }) = self.setup.tight {
             self.walker.tighten(spare);
-            self.native.update(program, &self.code, u64::MAX);
+            self.native.compile(program, &self.code);
             return self.walker.machine.refuel(stride);
         }
         self.native.update(program, &self.code, tried);

@@ -9,11 +9,15 @@
 
 use super::Walker;
 use crate::engine::cell::{Addr, Cell, Tag};
-use crate::engine::heap::{Heap, Undo};
+use crate::engine::heap::{Heap, Mark, Undo};
 use crate::engine::program::{Kind, Program};
 
+/// Counting a cell takes about as long as sweeping over so many passed nodes.
+const COST: u64 = 2;
+
 impl Walker {
-    /// Whether the census is 0. Without a choice to share the work with, it is not worth taking.
+    /// Whether the census is known to be 0. It is not taken without a choice to share the work with,
+    /// or if censuses would then have cost more than all the sweeps that they might have spared.
     pub(super) fn nothing_is_pending(&mut self, program: &Program) -> bool {
         if self.is_forced() {
             return false;
@@ -21,6 +25,11 @@ impl Walker {
         let (heap, choices) = (&mut self.machine.heap, &mut self.choices);
         let known = choices.as_slice().iter().rposition(|choice| choice.census != 0);
         let first = known.unwrap_or(0);
+        let since = known.map_or(Mark::default(), |at| choices[at].mark);
+        let cost = u64::from(heap.len() - since.cells) + heap.trail.len as u64 - u64::from(since.trail);
+        self.census_credit += (self.passed.len - self.settled as usize) as u64;
+        let Some(credit) = self.census_credit.checked_sub(cost * COST) else { return false };
+        self.census_credit = credit;
         // Going back in time, each choice is given the growth of the census from there to now.
         let (mut later, mut growth) = ((heap.len(), heap.trail.len), 0);
         let base = choices[first].census as i64 - 1;

@@ -64,6 +64,8 @@ pub(crate) struct Walker {
     pub(super) cursor: u32,
     /// So many of the first passed nodes are known to be settled.
     pub(super) settled: u32,
+    /// The lengths of the long sweeps so far, less what the censuses have cost.
+    census_credit: u64,
     /// The first is where a run starts. The search never returns to it.
     pub(super) choices: Stack<Choice>,
     /// What the choice that the search has returned to says is next.
@@ -103,6 +105,7 @@ impl Walker {
             passed: Stack::default(),
             cursor: 0,
             settled: 0,
+            census_credit: 0,
             choices: Stack::default(),
             next: 0,
             progress: Progress::default(),
