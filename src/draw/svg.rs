@@ -11,6 +11,8 @@ use crate::markup::writable;
 /// Coordinates are true to about this many digits of the canvas's longer side.
 const DIGITS: i32 = 7;
 const CHUNK: usize = 1 << 16;
+/// No coordinate is longer, with its sign, its point and at most 22 decimals.
+const MAX_COORDINATE: usize = 32;
 const HEX: &[u8; 16] = b"0123456789abcdef";
 
 /// In seconds.
@@ -130,27 +132,35 @@ impl Svg {
             return self.raw(&value.to_string());
         }
         let whole = value as i32;
-        if f64::from(whole) == value && scaled.abs() < 1e15 {
-            return self.raw(itoa::Buffer::new().format(whole));
+        let (mut digits, mut decimals) = if f64::from(whole) == value && scaled.abs() < 1e15 {
+            (u64::from(whole.unsigned_abs()), 0)
+        } else {
+            ((scaled.abs() + 0.5) as u64, self.decimals)
+        };
+        let is_negative = value < 0.0 && digits > 0;
+        for (zeros, power) in [(4, 10_000), (2, 100), (1, 10)] {
+            while decimals >= zeros && digits.is_multiple_of(power) {
+                (digits, decimals) = (digits / power, decimals - zeros);
+            }
         }
-        let mut rounded = (scaled.abs() + 0.5) as u64;
-        if rounded == 0 {
-            return self.raw("0");
+        // The text ends in the middle of an array, so that a copy of a fixed length takes all of it.
+        let (mut text, mut start) = ([b'-'; 2 * MAX_COORDINATE], MAX_COORDINATE);
+        let mut put = |byte: u8| {
+            start -= 1;
+            text[start] = byte;
+        };
+        for place in 0.. {
+            put(b'0' + (digits % 10) as u8);
+            digits /= 10;
+            if place + 1 == decimals {
+                put(b'.');
+            } else if digits == 0 && place >= decimals {
+                break;
+            }
         }
-        self.raw(if value < 0.0 { "-" } else { "" });
-        let mut decimals = self.decimals;
-        while decimals > 0 && rounded.is_multiple_of(10) {
-            (rounded, decimals) = (rounded / 10, decimals - 1);
-        }
-        let mut digits = itoa::Buffer::new();
-        let digits = digits.format(rounded);
-        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
-        self.raw(if whole.is_empty() { "0" } else { whole });
-        if decimals > 0 {
-            self.raw(".");
-            self.buffer.extend(std::iter::repeat_n(b'0', decimals - fraction.len()));
-            self.raw(fraction);
-        }
+        let (start, length) = (start - usize::from(is_negative), self.buffer.len());
+        self.buffer.extend_from_slice(&text[start..][..MAX_COORDINATE]);
+        self.buffer.truncate(length + MAX_COORDINATE - start);
     }
 
     fn point(&mut self, point: Point) {

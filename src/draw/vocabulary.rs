@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use crate::grammar::{Model, TypeId};
+use crate::grammar::{FeatureName, Model, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -90,6 +90,7 @@ pub(super) struct Layout {
 pub(super) struct Vocabulary<'a> {
     model: &'a Model,
     kinds: Vec<(TypeId, Kind)>,
+    names: [Option<FeatureName>; FIELDS.len()],
     layouts: Vec<std::cell::OnceCell<Box<Layout>>>,
 }
 
@@ -98,22 +99,26 @@ impl<'a> Vocabulary<'a> {
     pub fn new(model: &'a Model) -> Option<Self> {
         let find = |(name, kind)| Some((model.library_type(name)?, kind));
         let kinds = KINDS.into_iter().map(find).collect::<Option<_>>()?;
-        Some(Self { model, kinds, layouts: model.types.all().map(|_| std::cell::OnceCell::new()).collect() })
+        let names = std::array::from_fn(|at| model.names.get(FIELDS[at]));
+        Some(Self {
+            model,
+            kinds,
+            names,
+            layouts: model.types.all().map(|_| std::cell::OnceCell::new()).collect(),
+        })
     }
 
     #[inline]
     pub fn layout(&self, ty: TypeId) -> &Layout {
         self.layouts[ty.index()].get_or_init(|| {
-            let Model { types, features, names, .. } = self.model;
+            let Model { types, features, .. } = self.model;
             Box::new(Layout {
                 kind: self
                     .kinds
                     .iter()
                     .find(|(general, _)| types.subsumes(*general, ty))
                     .map(|&(_, kind)| kind),
-                offsets: std::array::from_fn(|at| {
-                    NonZeroU32::new(features.slot(ty, names.get(FIELDS[at])?)?.offset)
-                }),
+                offsets: self.names.map(|name| NonZeroU32::new(features.slot(ty, name?)?.offset)),
             })
         })
     }

@@ -72,6 +72,13 @@ impl Cell {
         ((value << 4) >> 4 == value).then_some(Self((value << 4) as u64 | Tag::Int as u64))
     }
 
+    /// The sum of two small integers, if it is one too.
+    #[inline]
+    pub fn small_sum(self, other: Self) -> Option<Self> {
+        let sum = (self.0 as i64).checked_add((other.0 ^ Tag::Int as u64) as i64)?;
+        (self.is(Tag::Int) && other.is(Tag::Int)).then_some(Self(sum as u64))
+    }
+
     /// A fraction in lowest terms, if a cell can hold it.
     #[inline]
     pub fn small(numerator: i64, denominator: i64) -> Option<Self> {

@@ -76,13 +76,15 @@ fn type_info(model: &Model, ty: TypeId) -> TypeInfo {
 
 fn guide(model: &Model, ty: TypeId) -> Guide {
     let Model { types, directives, .. } = model;
-    let is_leaf = types.is_leaf(ty);
+    let weighted = match types.is_leaf(ty) {
+        true => Guide::weighted(crate::hash::of_text(0, &types.name(ty)), directives.weight(ty, types)),
+        false => Guide::weighted(0, 1.0),
+    };
     Guide {
         is_step: directives.is_step(ty, types),
         ahead: directives.ahead(ty, types).map(|slot| slot.offset),
         memo: directives.memo(ty, types).into_iter().map(|(owner, slot)| (owner, slot.offset)).collect(),
-        log_weight: if is_leaf { libm::log(directives.weight(ty, types)) } else { 0.0 },
-        name_hash: if is_leaf { crate::hash::of_text(0, &types.name(ty)) } else { 0 },
+        ..weighted
     }
 }
 

@@ -6,7 +6,7 @@ use super::cell::{Cell, Tag};
 use super::goals::Reason;
 use super::heap::Spot;
 use super::machine::Machine;
-use super::program::{Chain, Program, Source};
+use super::program::{Chain, Link, Program, Source};
 use super::sets::Sets;
 use crate::number::{Function, Number};
 use crate::syntax::ast::{MAX_PARTS, Op};
@@ -122,8 +122,8 @@ impl Machine {
     #[inline(always)]
     pub fn follow_chain(&mut self, program: &Program, chain: &Chain) -> Result<Cell, Unknown> {
         let mut value = known(program, self.read(chain.set))?;
-        for (function, inputs) in &chain.links {
-            let mut arguments = [Cell::UNSET; MAX_PARTS + 1];
+        for Link { function, count, inputs } in &chain.links {
+            let (inputs, mut arguments) = (&inputs[..usize::from(*count)], [Cell::UNSET; MAX_PARTS]);
             for (argument, &input) in arguments.iter_mut().zip(inputs) {
                 *argument = known(program, self.read(input))?;
             }
@@ -224,10 +224,13 @@ pub(super) const UNWRITTEN: &str = "needs a list of tuples that is written out, 
 /// The value of an input. Only numbers, strings and sets can be waited for.
 #[inline(always)]
 pub(super) fn known(program: &Program, input: Spot) -> Result<Cell, Unknown> {
-    match input.cell.tag() {
-        _ if input.cell.is_constant() => Ok(input.cell),
-        Tag::Free if !program.model.types.is_open(input.cell.ty()) => Err(misuse(UNWRITTEN)),
-        Tag::Free | Tag::Watched => Err(Unknown::Waits(input)),
-        _ => Ok(input.value()),
+    if input.cell.is_constant() {
+        Ok(input.cell)
+    } else if input.cell.is_header() {
+        Ok(Cell::reference(input.addr))
+    } else if input.cell.is(Tag::Free) && !program.model.types.is_open(input.cell.ty()) {
+        Err(misuse(UNWRITTEN))
+    } else {
+        Err(Unknown::Waits(input))
     }
 }

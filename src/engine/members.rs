@@ -53,8 +53,11 @@ impl Members {
     pub fn set(&mut self, tuple: &Tuple, is_member: bool) -> bool {
         match self {
             Self::Few(list, _) if !is_member => {
-                let at = list.iter().position(|other| same(other, tuple));
-                at.map(|at| remove(list, at)).is_some()
+                let mut at = 0;
+                while at < list.len() && !same(&list[at], tuple) {
+                    at += 1;
+                }
+                (at < list.len()).then(|| remove(list, at)).is_some()
             }
             Self::Few(list, _) if list.len() < FEW => {
                 let at = list.partition_point(|other| precedes(other, tuple));
@@ -73,7 +76,11 @@ impl Members {
     #[inline(never)]
     fn set_among_many(&mut self, tuple: &Tuple, is_member: bool) -> bool {
         match self {
-            Self::Few(list, false) => *self = Self::Hashed(list.drain(..).collect()),
+            Self::Few(list, false) => {
+                let mut table = HashSet::with_capacity(8 * FEW);
+                table.extend(list.drain(..));
+                *self = Self::Hashed(table);
+            }
             Self::Few(list, true) => *self = Self::Ordered(list.drain(..).collect(), None),
             Self::Hashed(_) => {}
             Self::Ordered(tree, cursor) => {

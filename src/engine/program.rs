@@ -77,18 +77,25 @@ pub(super) enum GoalKind {
 /// expressions on sets do. It needs no stack.
 pub(super) struct Chain {
     pub set: Source,
-    pub links: Vec<(SetFunction, Vec<Source>)>,
+    pub links: SmallVec<[Link; 2]>,
+}
+
+/// A function, and the first `count` of `inputs` as its further arguments.
+pub(super) struct Link {
+    pub function: SetFunction,
+    pub count: u8,
+    pub inputs: [Source; MAX_PARTS],
 }
 
 impl Chain {
     pub fn of(ops: &[Op<Source>]) -> Option<Self> {
         let (&Op::Input(set), rest) = ops.split_first()? else { return None };
-        let (mut links, mut inputs) = (Vec::new(), Vec::new());
+        let (mut links, mut inputs, mut count) = (SmallVec::new(), [set; MAX_PARTS], 0);
         for op in rest {
             match *op {
-                Op::Input(source) if inputs.len() <= MAX_PARTS => inputs.push(source),
-                Op::OnSet(function, count) if usize::from(count) == inputs.len() + 1 => {
-                    links.push((function, std::mem::take(&mut inputs)));
+                Op::Input(source) => (*inputs.get_mut(usize::from(count))?, count) = (source, count + 1),
+                Op::OnSet(function, arguments) if arguments == count + 1 => {
+                    links.push(Link { function, count: std::mem::take(&mut count), inputs });
                 }
                 _ => return None,
             }
@@ -112,9 +119,19 @@ pub(super) struct Guide {
     pub ahead: Option<u32>,
     /// The offsets of the features that make up a state, each with the type that names it.
     pub memo: Vec<(TypeId, u32)>,
+    /// The weight's logarithm, and one over the weight.
     pub log_weight: f64,
+    pub inverse_weight: f64,
     /// Random choices depend on names, which outlast the numbering of types.
     pub name_hash: u64,
+}
+
+impl Guide {
+    /// The guide of a type that no directive but `:weight` speaks of.
+    pub fn weighted(name_hash: u64, weight: f64) -> Self {
+        let (log_weight, inverse_weight) = (libm::log(weight), weight.recip());
+        Self { is_step: false, ahead: None, memo: Vec::new(), log_weight, inverse_weight, name_hash }
+    }
 }
 
 /// What resolution does at a node of a type.

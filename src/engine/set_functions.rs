@@ -51,11 +51,8 @@ impl Machine {
     ) -> Result<Cell, Unknown> {
         let mut length = 0;
         while let Some((item, rest)) = self.pair(program, list)? {
-            let (mut parts, mut count, mut more) = ([Cell::UNSET; MAX_PARTS], 0, item);
-            while let Some((part, rest)) = self.pair(program, more)? {
-                *parts.get_mut(count).ok_or(misuse("has a tuple with too many parts"))? = part;
-                (count, more) = (count + 1, rest);
-            }
+            let mut parts = [Cell::UNSET; MAX_PARTS];
+            let count = self.read_tuple(program, item, &mut parts)?;
             let moved = count
                 .checked_sub(offsets.len())
                 .filter(|_| count > 0)
@@ -75,11 +72,25 @@ impl Machine {
         Ok(set)
     }
 
+    /// Copies a list's items to the start of a tuple, and returns their number.
+    #[inline(always)]
+    fn read_tuple(&self, program: &Program, mut list: Cell, parts: &mut Tuple) -> Result<usize, Unknown> {
+        for (count, place) in parts.iter_mut().enumerate() {
+            let Some(pair) = self.pair(program, list)? else { return Ok(count) };
+            (*place, list) = pair;
+        }
+        self.pair(program, list)?.map_or(Ok(MAX_PARTS), |_| Err(misuse("has a tuple with too many parts")))
+    }
+
     /// The sum of two cells, if they hold numbers.
     #[inline(always)]
     fn add(&mut self, a: Cell, b: Cell) -> Option<Cell> {
-        let small = (a.is(Tag::Int) && b.is(Tag::Int)).then(|| Cell::int(a.as_int() + b.as_int())).flatten();
-        small.or_else(|| Some(self.heap.store_number(self.heap.number(a)?.add(&self.heap.number(b)?))))
+        a.small_sum(b).or_else(|| self.add_any(a, b))
+    }
+
+    #[cold]
+    fn add_any(&mut self, a: Cell, b: Cell) -> Option<Cell> {
+        Some(self.heap.store_number(self.heap.number(a)?.add(&self.heap.number(b)?)))
     }
 
     /// A list's first item and its rest, or nothing at its end.
@@ -123,7 +134,7 @@ fn member(sets: &mut Sets, set: Cell, position: Cell, part: Cell) -> Option<Cell
 
 #[inline(always)]
 fn are_parts(cells: &[Cell]) -> bool {
-    cells.iter().all(|part| part.is_immediate() && !part.is(Tag::Atom))
+    cells.iter().all(|part| part.is(Tag::Int) || part.is(Tag::String) || part.is(Tag::Ratio))
 }
 
 #[inline(always)]

@@ -169,14 +169,13 @@ impl Sets {
             }
             None => return set,
         };
-        let member = tuple.iter().fold(Fingerprint::default(), |print, part| print.absorb(part.bits()));
         self.versions.push(Version {
             parent: set.payload(),
             family,
             size: if is_member { size + 1 } else { size - 1 },
             changed: *tuple,
             is_added: is_member,
-            fingerprint: fingerprint.toggled(member.then(0)),
+            fingerprint: fingerprint.toggled(Fingerprint::of_words(tuple.map(Cell::bits))),
         });
         Cell::new(Tag::Set, number)
     }

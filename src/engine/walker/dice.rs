@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::engine::program::Program;
+use crate::engine::program::{Guide, Program};
 use crate::grammar::TypeId;
 use crate::hash::{Fingerprint, mix};
 
@@ -32,13 +32,40 @@ pub(in crate::engine) fn uniform(word: u64) -> f64 {
     ((mix(word) >> 12) as f64 + 0.5) / (1u64 << 52) as f64
 }
 
+/// Sorts a few leaves as [`Dice::shuffle_exactly`] does without a bias, by keys that take less work.
+/// If two keys are so close that rounding could matter, it changes nothing and returns `false`.
+#[inline]
+fn shuffle_quickly(guides: &[Guide], here: u64, leaves: &mut [TypeId]) -> bool {
+    let mut keyed = [(0.0, TypeId::TOP); 8];
+    let Some(keyed) = keyed.get_mut(..leaves.len()) else { return false };
+    for (place, &leaf) in keyed.iter_mut().zip(&*leaves) {
+        let guide = &guides[leaf.index()];
+        *place = (uniform(here ^ guide.name_hash).ln() * guide.inverse_weight, leaf);
+    }
+    keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let is_clear = keyed.iter().all(|(key, _)| key.is_normal())
+        && keyed.windows(2).all(|pair| pair[0].0 < pair[1].0 * (1.0 + 1e-9));
+    if is_clear {
+        leaves.iter_mut().zip(keyed).for_each(|(leaf, (_, sorted))| *leaf = *sorted);
+    }
+    is_clear
+}
+
 impl Dice {
     /// Sorts leaves so that each is last with a chance in proportion to its weight, and so on
     /// for the rest (Efraimidis and Spirakis, 2006).
     pub fn shuffle(&self, program: &Program, history: Fingerprint, leaves: &mut [TypeId]) {
-        let here = mix(self.seed ^ history.0);
+        let (here, guides) = (mix(self.seed ^ history.0), &program.guides[..]);
+        if self.bias.strength != 0.0 || !shuffle_quickly(guides, here, leaves) {
+            self.shuffle_exactly(guides, here, leaves);
+        }
+    }
+
+    /// This is what defines the order, to the last bit on every machine.
+    #[inline(never)]
+    fn shuffle_exactly(&self, guides: &[Guide], here: u64, leaves: &mut [TypeId]) {
         let key = |leaf: &TypeId| {
-            let guide = &program.guides[leaf.index()];
+            let guide = &guides[leaf.index()];
             let log_weight = guide.log_weight
                 + self.bias.strength * (2.0 * uniform(self.bias.seed ^ guide.name_hash) - 1.0);
             (log_weight - libm::log(-libm::log(uniform(here ^ guide.name_hash))), *leaf)
@@ -64,5 +91,31 @@ impl Dice {
         let dealt = if other == at { here } else { moved.insert(other, here).unwrap_or(other) };
         deals.extend((at < last).then_some(moved));
         dealt
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(2000))]
+
+        #[test]
+        fn the_quick_shuffle_is_the_exact_one(
+            here: u64,
+            // Leaves with one name and weight tie.
+            leaves in prop::collection::vec((0..40u64, prop::sample::select(vec![1.0, 1.0, 0.01, 6.0, 1e300, 1e-320])), 1..10),
+        ) {
+            let guides: Vec<_> = leaves.iter().map(|&(name, weight)| Guide::weighted(mix(name), weight)).collect();
+            let mut exact: Vec<_> = (0..guides.len() as u32).map(TypeId).collect();
+            let (mut quick, before) = (exact.clone(), exact.clone());
+            Dice { seed: 0, bias: Bias { seed: 0, strength: 0.0 } }.shuffle_exactly(&guides, here, &mut exact);
+            let is_done = shuffle_quickly(&guides, here, &mut quick);
+            prop_assert_eq!(quick, if is_done { exact } else { before });
+            prop_assert!(is_done || leaves.len() > 1 || !(0.01..=6.0).contains(&leaves[0].1));
+        }
     }
 }
