@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
 """Times urform beside its peers in one run, and prints the tables of docs/performance.md.
 
-Needs Linux, cargo and the Debian packages time, swi-prolog-nox, gprolog, gcc and contextfree.
+Needs Linux, cargo, git and the Debian packages time, swi-prolog-nox, gprolog, gcc and contextfree.
 With URFORM_CORPUS set as for the tests, it also times the ERG.
-Usage: benches/compare.py [ROUNDS]
 """
 
+import argparse
 import os
 import shutil
 import statistics
@@ -22,7 +22,15 @@ PROGRAMS = ROOT / "benches" / "programs"
 GRAMMARS = ROOT / "grammars"
 URFORM = ROOT / "target" / "release" / "urform"
 PACKAGES = {"time": "time", "swipl": "swi-prolog-nox", "gplc": "gprolog", "gcc": "gcc", "cfdg": "contextfree"}
-ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+# The commit of version 1, which later builds are measured against.
+RELEASE = "dd1ddd9"
+
+PARSER = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+PARSER.add_argument("rounds", nargs="?", type=int, default=3, help="how often each command runs (default 3)")
+PARSER.add_argument("--only", choices=["search", "drawing", "release"], help="print one table")
+PARSER.add_argument("--released", type=Path, help=f"a build of {RELEASE}, which is otherwise made in target/")
+ARGUMENTS = PARSER.parse_args()
+ROUNDS: int = ARGUMENTS.rounds
 
 # A program and its arguments.
 Command = Sequence[str | Path]
@@ -34,8 +42,6 @@ SEARCHES: list[Search] = [
     ("queens", "[ N 11 ]", 11, 2680),
     ("nrev", "[ RUN 1..50000 ]", 50000, 50000),
     ("zebra", "[ RUN 1..500 ]", 500, 500),
-]
-FURTHER_SEARCHES: list[Search] = [
     ("tak", "[ RUN 1..100 ]", 100, 100),
     ("permutations", "[ N 10 ]", 10, 3628800),
     ("attachments", "[ PHRASES 12 ]", 12, 742900),
@@ -93,75 +99,114 @@ def native(name: str, size: int) -> Command:
     return [f"./{name}"]
 
 
-def searches(programs: Sequence[Search]) -> float:
-    """Prints a table of the programs, and returns the geometric mean of SWI-Prolog's time over ours."""
-    head("Program", "Native", "Interpreted", "SWI-Prolog", "SWI / native", "GNU Prolog", "GNU / native")
-    ratios = []
-    for name, term, size, count in programs:
+def ratio(theirs: Run, ours: Run) -> float:
+    return theirs.seconds / ours.seconds
+
+
+def figure(value: float) -> str:
+    return f"{value:.1f}" if value >= 3 else f"{value:.2f}"
+
+
+def searches() -> None:
+    """Prints the table of searches. Each ratio is a peer's time over ours."""
+    times = ["Native", "`--no-native`", "SWI-Prolog", "GNU Prolog"]
+    head("Program", *times, "SWI / native", "SWI / `--no-native`", "GNU / native")
+    columns: list[list[float]] = [[], [], []]
+    for name, term, size, count in SEARCHES:
         solve: Command = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
-        ours, bounded, swi, *gnu = measure(
+        ours, interpreted, swi, *gnu = measure(
             solve,
-            [*solve, "--max-steps", "1000000000000"],
+            [*solve, "--no-native"],
             ["swipl", "-O", "-g", f"run({size})", "-t", "halt", PROGRAMS / f"{name}.pl"],
             # GNU Prolog has no rational numbers.
             *([] if name == "urform" else [native(name, size)]),
         )
-        if any(result.output != str(count) for result in [ours, bounded, *([] if name in UNCOUNTED else gnu)]):
+        if any(result.output != str(count) for result in [ours, interpreted, *([] if name in UNCOUNTED else gnu)]):
             sys.exit(f"{name} did not count {count}")
-        ratios.append(swi.seconds / ours.seconds)
-        second = [gnu[0], f"{gnu[0].seconds / ours.seconds:#.2g}"] if gnu else ["", ""]
-        row(f"{name} `{term}`", ours, f"{bounded.seconds:.2f} s", swi, f"{ratios[-1]:#.2g}", *second)
-    return statistics.geometric_mean(ratios)
+        ratios = [ratio(swi, ours), ratio(swi, interpreted), *(ratio(peer, ours) for peer in gnu)]
+        for column, value in zip(columns, ratios, strict=False):
+            column.append(value)
+        absent = [] if gnu else [""]
+        row(f"{name} `{term}`", ours, interpreted, swi, *gnu, *absent, *map(figure, ratios), *absent)
+    row("geometric mean", *[""] * len(times), *(figure(statistics.geometric_mean(column)) for column in columns))
 
 
-def gallery(file: Path, folder: str, *options: str) -> Command:
-    return [URFORM, "gallery", file, "-o", folder, *options]
+def gallery(file: Path, *options: str) -> Command:
+    return ["gallery", file, *options]
 
 
 def levels(count: int) -> Command:
-    return gallery(GRAMMARS / "urform.tdl", f"levels-{count}", "-n", "1", "--where", f"[ PLAN.LEVELS {count} ]")
+    return gallery(GRAMMARS / "urform.tdl", "-n", "1", "--where", f"[ PLAN.LEVELS {count} ]")
 
 
-def pairs() -> None:
-    head("Work", "Result", "Beside", "Its result", "Ratio")
+def into(folder: str, program: Path, arguments: Command) -> Command:
+    """The whole command, which writes into the folder if it makes a gallery."""
+    return [program, *arguments, *(["-o", folder] if "gallery" in arguments else [])]
+
+
+def drawing() -> None:
+    head("Work", "Result", "Context Free", "Context Free / ours")
     options = ["-q", "-v", "A", "-s", "2000", "-x", "0.01"]
     context_free: Command = ["cfdg", *options, PROGRAMS / "squares.cfdg", "-V", "peer.svg"]
-    ours, peer = measure(gallery(PROGRAMS / "squares.tdl", "squares"), context_free)
-    row("1,048,576 squares to SVG", ours, "Context Free", peer, f"{peer.seconds / ours.seconds:.1f} times as fast")
-    eight, seven = measure(levels(8), levels(7))
-    growth = f"{eight.seconds / seven.seconds:.1f} times the time, {eight.megabytes / seven.megabytes:.1f} the memory"
-    row("Urform, 8 levels, to SVG", eight, "7 levels", seven, growth)
-    for name, count in [("carpet-b", 100), ("coral", 1000), ("letter-e-free", 10000)]:
-        sample = ["--seed", "1", "-n", str(count), "-j"]
-        two, one = measure(*(gallery(GRAMMARS / f"{name}.bag", f"{name}-{n}", *sample, n) for n in "21"))
-        run(["diff", "-r", f"{name}-1", f"{name}-2"])
-        ratio = f"{one.seconds / two.seconds:.1f} times as fast"
-        row(f"{count:,} samples of `{name}.bag` as SVG, 2 jobs", two, "1 job", one, ratio)
+    ours, peer = measure(into("squares", URFORM, gallery(PROGRAMS / "squares.tdl")), context_free)
+    row("1,048,576 squares to SVG", ours, peer, figure(ratio(peer, ours)))
 
 
-def singles() -> None:
-    head("Work", "Result")
-    letters = GRAMMARS / "letter-e-free.bag"
-    work: dict[str, Command] = {
+def build_release() -> Path:
+    folder = ROOT / "target" / RELEASE
+    if not (folder / "Cargo.toml").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=folder, check=True)
+    return folder / "target" / "release" / "urform"
+
+
+def other_work() -> dict[str, Command]:
+    work = {
+        "1,048,576 squares to SVG": gallery(PROGRAMS / "squares.tdl"),
+        "Urform, 8 levels, to SVG": levels(8),
+        "Urform, 7 levels, to SVG": levels(7),
         "The smallest Urform picture": levels(1),
-        "Counting `letter-e-free.bag` to 30 steps": [URFORM, "solve", letters, "--max-steps", "30", "--count"],
     }
+    for name, count in [("carpet-b", 100), ("coral", 1000), ("letter-e-free", 10000)]:
+        for jobs, words in [("1", "1 job"), ("2", "2 jobs")]:
+            sample = gallery(GRAMMARS / f"{name}.bag", "--seed", "1", "-n", str(count), "-j", jobs)
+            work[f"{count:,} samples of `{name}.bag` as SVG, {words}"] = sample
+    letters = GRAMMARS / "letter-e-free.bag"
+    work["Counting `letter-e-free.bag` to 30 steps"] = ["solve", letters, "--max-steps", "30", "--count"]
     if corpus := os.environ.get("URFORM_CORPUS"):
-        work["`check` on the ERG's types"] = [URFORM, "check", ROOT / corpus / "erg" / "all-types.tdl"]
-    for title, command in work.items():
-        row(title, *measure(command))
+        work["`check` on the ERG's types"] = ["check", ROOT / corpus / "erg" / "all-types.tdl"]
+    return work
+
+
+def against_release(released: Path) -> None:
+    """Prints the table of this build beside the released one, and checks that their output is the same."""
+    head("Work", "This build", "Version 1", "Version 1 / this")
+    # How a file came into the page cache decides how much of it counts as a process's memory.
+    programs = {
+        name: Path(shutil.copy(program, f"{name}.exe")).resolve() for name, program in [("a", URFORM), ("b", released)]
+    }
+    for title, arguments in other_work().items():
+        ours, theirs = measure(*(into(name, program, arguments) for name, program in programs.items()))
+        if "gallery" in arguments:
+            run(["diff", "-r", *programs])
+        elif ours.output != theirs.output:
+            sys.exit(f"the builds differ: {title}")
+        row(title, ours, theirs, figure(ratio(theirs, ours)))
 
 
 def main() -> None:
     if missing := [package for command, package in PACKAGES.items() if not shutil.which(command)]:
         sys.exit(f"missing: apt-get install {' '.join(missing)}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    released = ARGUMENTS.released and ARGUMENTS.released.resolve()
+    tables = {"search": searches, "drawing": drawing, "release": lambda: against_release(released or build_release())}
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        row("geometric mean", "", "", "", f"{searches(SEARCHES):.1f}", "", "")
-        searches(FURTHER_SEARCHES)
-        pairs()
-        singles()
+        for name, table in tables.items():
+            if ARGUMENTS.only in (None, name):
+                table()
 
 
 if __name__ == "__main__":

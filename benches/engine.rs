@@ -16,6 +16,10 @@ fn programs(criterion: &mut Criterion) {
         ("queens", "[ N 11 ]", 2680),
         ("nrev", "[ RUN 1..50000 ]", 50_000),
         ("zebra", "[ RUN 1..500 ]", 500),
+        ("tak", "[ RUN 1..100 ]", 100),
+        ("permutations", "[ N 10 ]", 3_628_800),
+        ("attachments", "[ PHRASES 12 ]", 742_900),
+        ("splits", "[ N 1000 ]", 501_501),
     ] {
         let query = query(&format!("benches/programs/{name}.tdl"), term);
         group.bench_function(name, |bencher| {
