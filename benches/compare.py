@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -201,7 +201,11 @@ def main() -> None:
         sys.exit(f"missing: apt-get install {' '.join(missing)}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     released = ARGUMENTS.released and ARGUMENTS.released.resolve()
-    tables = {"search": searches, "drawing": drawing, "release": lambda: against_release(released or build_release())}
+    tables: dict[str, Callable[[], None]] = {
+        "search": searches,
+        "drawing": drawing,
+        "release": lambda: against_release(released or build_release()),
+    }
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         for name, table in tables.items():
