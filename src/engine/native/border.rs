@@ -20,8 +20,8 @@ use crate::engine::walker::Walker;
 pub(super) struct Compiled {
     /// It starts with a function of the type [`Start`].
     buffer: ExecutableBuffer,
-    /// For each goal from the last to the first: the address of the code that runs it when it is
-    /// woken. Then for each instruction: the address of its code, or else `interpreted`.
+    /// The address of the way out. Then for each goal from the last to the first: the address of the code
+    /// that runs it when it is woken. Then for each instruction: the address of its code, or else `interpreted`.
     addresses: Vec<usize>,
     /// The code reads this too.
     _slots: SlotTable,
@@ -66,6 +66,11 @@ pub(super) fn tables(program: &Program, code: &Code) -> (usize, usize) {
     (types.expose_provenance(), entries.expose_provenance())
 }
 
+/// How many of the code's addresses come before that of the first instruction.
+pub(super) fn entries_before(program: &Program) -> usize {
+    1 + program.goals.len()
+}
+
 impl Compiled {
     /// Nothing, if the system gives no executable memory. The offsets are into `bytes`.
     pub fn new(
@@ -100,8 +105,8 @@ impl Compiled {
     #[inline]
     pub fn run(&mut self, program: &Program, code: &Code, walker: &mut Walker, mut pc: Pc) {
         assert!(self.tables == tables(program, code), "native code runs with what it was compiled from");
-        self.addresses.resize(program.goals.len() + code.instrs.len(), self.interpreted);
-        let addresses = &self.addresses[program.goals.len()..];
+        self.addresses.resize(entries_before(program) + code.instrs.len(), self.interpreted);
+        let addresses = &self.addresses[entries_before(program)..];
         let context =
             Context { program, code, addresses, interpreted: self.interpreted, arrears: &self.arrears };
         if context.needs_interpreter(walker, pc) {
@@ -117,7 +122,7 @@ impl Compiled {
                     walker,
                     &raw const context,
                     pc,
-                    self.addresses.as_ptr().add(program.goals.len()),
+                    self.addresses.as_ptr().add(entries_before(program)),
                     stores,
                 );
             }

@@ -11,7 +11,7 @@ use crate::engine::program::Program;
 /// Nothing, if the system gives no executable memory.
 pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     let mut assembler = Assembler::new(program, code);
-    let interpreted = assembler.border();
+    let (interpreted, exit) = assembler.border();
     let mut offsets = vec![interpreted; code.instrs.len()];
     for pc in layout(code) {
         offsets[pc as usize] = assembler.instruction(&code.instrs[pc as usize], pc).unwrap_or(interpreted);
@@ -21,7 +21,7 @@ pub(super) fn compile(program: &Program, code: &Code) -> Option<Compiled> {
     let goals = assembler.settling();
     assembler.assemble_rare_cases();
     let bytes = assembler.ops.finalize().expect("every label is defined");
-    let offsets: Vec<_> = goals.into_iter().rev().chain(offsets).collect();
+    let offsets: Vec<_> = std::iter::once(exit).chain(goals.into_iter().rev()).chain(offsets).collect();
     Compiled::new(
         &bytes,
         &offsets,
@@ -96,8 +96,8 @@ impl<'a> Assembler<'a> {
     }
 
     /// Assembles the way in, the way to the interpreter, and the way out. Returns where the code
-    /// is that hands the instruction in `ARG` to the interpreter.
-    fn border(&mut self) -> usize {
+    /// is that hands the instruction in `ARG` to the interpreter, and where the way out is.
+    fn border(&mut self) -> (usize, usize) {
         // The arguments are those of `border::Start`.
         emit!(self
             ; push rbx; push rbp; push r12; push r13; push r14; push r15
@@ -126,18 +126,15 @@ impl<'a> Assembler<'a> {
             ; je >stopped
         );
         self.reload();
-        emit!(self
-            ; ret
-            ; stopped:
-            ; add rsp, LOCALS + 8
-            ; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx
-            ; ret
-        );
+        // It returns even to leave, or the processor would foresee all later returns wrongly.
+        emit!(self; ret; stopped:; mov ARG, -(border::entries_before(self.program) as i32); ret);
+        let exit = self.ops.offset().0;
+        emit!(self; add rsp, LOCALS; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
 
         let interpreted = self.ops.offset().0;
         emit!(self; call ->serve);
         self.dispatch();
-        interpreted
+        (interpreted, exit)
     }
 
     /// Writes the registers back to the walker.

@@ -165,13 +165,41 @@ impl Assembler<'_> {
     }
 
     pub fn sweep(&mut self) {
-        let (slow, fail) = (self.slow(), self.fail());
+        let (slow, fail, unsettled) = (self.slow(), self.fail(), self.rarely(Self::sweep_on));
         emit!(self
             ; mov ARG_D, [WALKER + at!(settled)]
-            ; cmp ARG, [WALKER + at!(passed.len)]; jne =>slow
+            ; cmp ARG, [WALKER + at!(passed.len)]; jne =>unsettled
             ; cmp BYTE [WALKER + at!(is_tallying)], 0; je =>slow
             ; inc QWORD [WALKER + at!(tally)]
             ; jmp =>fail
         );
+    }
+
+    /// Resolves the passed node at the cursor, if the sweep has begun and that node is yet to get a leaf.
+    fn sweep_on(&mut self) {
+        let (slow, entries) = (self.slow(), tables(self.program, self.code).1);
+        emit!(self
+            ; mov ARG_D, [WALKER + at!(cursor)]; test ARG, ARG; jz =>slow
+            ; cmp ARG, [WALKER + at!(passed.len)]; jae =>slow
+            ; mov TEMP, [WALKER + at!(passed.start)]
+            ; mov ADDR_D, [TEMP + ARG * 4]
+        );
+        self.load();
+        self.if_settled(slow);
+        emit!(self
+            ; cmp TAG, WATCHED; je =>slow
+            ; mov ARG, CELL; shr ARG, 32; shl ARG, shift::<Entry>()
+            ; mov OTHER_ADDR, QWORD entries as i64
+            ; add OTHER_ADDR, ARG
+            ; cmp BYTE [OTHER_ADDR + at!(Entry, is_open)], 0; jne =>slow
+            ; mov ARG_D, [OTHER_ADDR + at!(Entry, node)]
+            ; cmp TAG, UNRESOLVED; je BYTE >has_entry
+            ; mov ARG_D, [OTHER_ADDR + at!(Entry, free)]
+            ; has_entry:
+            ; cmp ARG_D, FAIL as i32; je =>slow
+            ; inc DWORD [WALKER + at!(cursor)]
+            ; mov SUBJECT, ADDR
+        );
+        self.dispatch();
     }
 }
