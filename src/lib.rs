@@ -47,7 +47,9 @@ mod source;
 mod syntax;
 
 pub use answer::{Answer, Value};
-pub use api::{Grammar, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, TypeEntry, Work};
+pub use api::{
+    Grammar, Optimum, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, TypeEntry, Work,
+};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
 pub use diagram::Hierarchy;
 pub use draw::{Picture, Styling};

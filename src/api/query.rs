@@ -4,13 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::formalisms::{self, DIALECT};
+use super::optimum::Aim;
 use super::{Grammar, Search};
 use crate::diagnostic::{Diagnostic, Error, Problem, any_error, listing, locate_all};
-use crate::engine::{Order, Program};
+use crate::engine::{Objective, Order, Program};
 use crate::formalism::Formalism;
 use crate::grammar::{Entry, Graph, Model, TypeId};
 use crate::print::Format;
-use crate::syntax::ast::fold_name;
+use crate::syntax::ast::{SearchOrder, fold_name};
 use crate::syntax::{Span, parse_term};
 
 /// Puts a [`Query`] together.
@@ -29,11 +30,12 @@ pub struct QueryBuilder {
     pub(super) grammar: Grammar,
     name: Option<String>,
     terms: Vec<String>,
+    pub(super) aim: Option<Aim>,
 }
 
 impl QueryBuilder {
     pub(super) fn new(grammar: Grammar) -> Self {
-        Self { grammar, name: None, terms: Vec::new() }
+        Self { grammar, name: None, terms: Vec::new(), aim: None }
     }
 
     /// Starts from the query or instance of this name.
@@ -74,6 +76,8 @@ impl QueryBuilder {
         if any_error(&problems) {
             return Err(Error::input(advised(problems), &sources));
         }
+        let aim = self.aim.as_ref().filter(|_| contradiction.is_none());
+        let objective = aim.map(|aim| aim.objective(&self.grammar, &mut graph, &mut sources)).transpose()?;
         let leader = leader_of(&graph);
         if contradiction.is_some() {
             graph = Graph::new(TypeId::TOP, Span::default());
@@ -96,6 +100,7 @@ impl QueryBuilder {
             contradiction: contradiction.map(|problem| advise(problem).locate(&program.sources)),
             program: Arc::new(program),
             graph: Arc::new(graph),
+            objective,
         })
     }
 
@@ -145,6 +150,7 @@ pub struct Query {
     format: Format,
     /// Why the query has no answer, if that shows without a search.
     pub(super) contradiction: Option<Diagnostic>,
+    pub(super) objective: Option<Objective>,
 }
 
 impl Query {
@@ -163,10 +169,15 @@ impl Query {
         &self.warnings
     }
 
-    /// The order that a search takes unless it is told another: by size for a bag grammar or
-    /// after `:search size.`, and otherwise depth first.
+    /// The order that a search takes unless it is told another: what `:search` says, or else by size
+    /// for a bag grammar and depth first for any other. A random order has the seed 0 here.
     pub fn default_order(&self) -> Order {
-        if self.program.model.directives.by_size { Order::Size } else { Order::Depth }
+        match self.program.model.directives.search {
+            SearchOrder::Depth => Order::Depth,
+            SearchOrder::Size => Order::Size,
+            SearchOrder::Random => Order::Random(0),
+            SearchOrder::Weighted => Order::Weighted(0),
+        }
     }
 
     /// The format that suits its answers: a grid for a bag derivation, a line for a design, or else a matrix.

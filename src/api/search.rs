@@ -1,15 +1,16 @@
-//! A search of a query: its settings, its budgets, and its answers one at a time.
+//! A search of a query: its settings, and what it can be asked. `running.rs` drives it.
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::Query;
-use crate::answer::{Answer, Value};
-use crate::budget::{self, Allowance, MAX_MEMORY};
-use crate::diagnostic::{Diagnostic, Error, ErrorKind, Problem};
-use crate::engine::{Driver, Explorer, Order, Outcome, Plan, Program, Setup, Walker};
+use super::optimum::Kept;
+use crate::answer::Answer;
+use crate::budget::{Allowance, MAX_MEMORY};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::engine::{Driver, Order, Plan, Setup};
 use crate::explain::{explain, trace_line};
 
 /// The answers to a [`Query`], found one at a time.
@@ -30,19 +31,24 @@ use crate::explain::{explain, trace_line};
 #[must_use]
 pub struct Search {
     pub(super) query: Query,
-    plan: Plan,
+    pub(super) plan: Plan,
     /// Made when the first answer is asked for.
     pub(super) driver: Option<Driver>,
-    allowance: Allowance,
-    answers: u64,
+    pub(super) allowance: Allowance,
+    pub(super) answers: u64,
     /// The heap holds the last answer.
-    has_answer: bool,
+    pub(super) has_answer: bool,
     pub(super) is_over: bool,
-    cancelled: Option<Arc<AtomicBool>>,
-    on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
+    pub(super) cancelled: Option<Arc<AtomicBool>>,
+    pub(super) on_progress: Option<Box<dyn FnMut(Progress) + Send>>,
     pub(super) setup: Setup,
     /// A setting was changed when it was too late, which the next search for an answer reports.
-    too_late: Option<&'static str>,
+    pub(super) too_late: Option<&'static str>,
+    /// Where there is an objective: the best answer that was met in looking for its value.
+    pub(super) kept: Option<Kept>,
+    /// That answer is the last one, because the search has none of its own, and this is why it ended.
+    pub(super) is_keeping: bool,
+    pub(super) deferred: Option<Error>,
 }
 
 /// How far a [`Search`] has come.
@@ -90,13 +96,16 @@ impl Search {
             on_progress: None,
             setup: Setup::default(),
             too_late: None,
+            kept: None,
+            is_keeping: false,
+            deferred: None,
         }
     }
 
     /// Sets the order of the answers.
     ///
     /// The order and the bounds on steps must be set before the first answer is asked for. If one is
-    /// changed later, asking for the next answer gives an error of the kind [`ErrorKind::Input`].
+    /// changed later, asking for the next answer gives an error of the kind [`ErrorKind::Input`](crate::ErrorKind::Input).
     pub fn order(mut self, order: Order) -> Self {
         self.note_change("order", order != self.plan.order);
         self.plan.order = order;
@@ -137,6 +146,7 @@ impl Search {
     /// more than 30 GiB counts as that.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.allowance.memory = bytes.min(MAX_MEMORY);
+        self.setup.memory = self.allowance.memory;
         self
     }
 
@@ -147,7 +157,7 @@ impl Search {
     }
 
     /// Stops the search within a few thousand steps of another thread setting `flag`, with an
-    /// error of the kind [`ErrorKind::Cancelled`].
+    /// error of the kind [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
     pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
         self.cancelled = Some(flag);
         self
@@ -218,100 +228,33 @@ impl Search {
         Progress { answers: self.answers, tried, memory, complete_below }
     }
 
+    /// The memory that the last answer has taken, without what was only used to reason about it.
+    #[doc(hidden)]
+    pub fn answer_memory(&self) -> u64 {
+        self.driver.as_ref().map_or(0, Driver::answer_bytes)
+    }
+
     /// After the last answer: whether [`Search::max_steps`] cut off a derivation, so that there
     /// may be more answers beyond it.
     pub fn was_cut(&self) -> bool {
         self.driver.as_ref().is_some_and(Driver::was_cut)
     }
 
+    /// In a random order: whether a derivation has been dropped, so that the answers are not quite as
+    /// likely as the weights say. In weighted order, only [`Search::max_steps`] does that.
+    pub fn has_dropped(&self) -> bool {
+        self.driver.as_ref().is_some_and(Driver::has_dropped)
+    }
+
     /// Finds the next answer. After an error there are no more.
     pub fn next_answer(&mut self) -> Result<Option<Answer<'_>>, Error> {
-        Ok(self.advance()?.then(|| self.as_it_stands()))
+        Ok(self.advance(false)?.then(|| self.as_it_stands()))
     }
 
     /// The answer that [`Search::next_answer`] gave last, unless it has given none or has ended.
     #[doc(hidden)]
     pub fn last_answer(&self) -> Option<Answer<'_>> {
         self.has_answer.then(|| self.as_it_stands())
-    }
-
-    /// What the heap holds. The search must have begun.
-    pub(super) fn as_it_stands(&self) -> Answer<'_> {
-        let driver = self.driver.as_ref().expect("the search has begun");
-        answer(&self.query.program, driver.walker(), driver.bytes(), self.allowance)
-    }
-
-    /// Goes on to the next answer, and says whether there was one.
-    pub(super) fn advance(&mut self) -> Result<bool, Error> {
-        self.advance_by(|driver, program| (driver.run(program), 0))
-    }
-
-    /// The same, where `run` may pass over answers and says how many it has.
-    fn advance_by(&mut self, run: impl Fn(&mut Driver, &Program) -> (Outcome, u64)) -> Result<bool, Error> {
-        self.has_answer = false;
-        if let Some(setting) = self.too_late.take() {
-            self.is_over = true;
-            let problem =
-                Problem::error(format!("`Search::{setting}` was changed after the search had begun"))
-                    .hint("set it before asking for an answer, or begin anew with `Query::search`");
-            return Err(problem.into_error(ErrorKind::Input, &self.query.program.sources));
-        }
-        budget::lend(self.allowance);
-        while !self.is_over {
-            let program = &self.query.program;
-            let driver = self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup));
-            let (outcome, passed) = run(driver, program);
-            self.answers += passed;
-            let stop = match outcome {
-                Outcome::Answer => {
-                    (self.answers, self.has_answer) = (self.answers + 1, true);
-                    return Ok(true);
-                }
-                Outcome::Exhausted => break,
-                Outcome::Fault => driver.walker().fault(program),
-                Outcome::Paused => self.pause().err(),
-            };
-            if let Some((kind, problem)) = stop {
-                self.is_over = true;
-                return Err(problem.into_error(kind, &self.query.program.sources));
-            }
-        }
-        self.is_over = true;
-        Ok(false)
-    }
-
-    /// Finds the next answers, at least one and at most `limit`, and returns what `read` makes of
-    /// them. Nothing is returned at the end. In random order, `jobs` threads search and read, each
-    /// within the memory budget. The answers are those of [`Search::next_answer`] either way.
-    #[doc(hidden)]
-    pub fn next_batch<T: Send>(
-        &mut self,
-        jobs: usize,
-        limit: u64,
-        read: impl Fn(&Answer<'_>) -> T + Sync,
-    ) -> Result<Vec<T>, Error> {
-        self.has_answer = false;
-        budget::lend(self.allowance);
-        let is_parallel = jobs > 1 && limit > 1 && self.setup.observer.is_none() && self.too_late.is_none();
-        while is_parallel && !self.is_over && self.pause().is_ok() {
-            let (program, allowance) = (&*self.query.program, self.allowance);
-            let Driver::Sampler(sampler) =
-                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup))
-            else {
-                break;
-            };
-            let may_go_on = |explorer: &Explorer| {
-                allowance.check(explorer.bytes(), "").is_ok() && !is_set(self.cancelled.as_deref())
-            };
-            let read =
-                |explorer: &Explorer| read(&answer(program, &explorer.walker, explorer.bytes(), allowance));
-            let Some(batch) = sampler.run_batch(program, jobs, limit, may_go_on, read) else { break };
-            if !batch.is_empty() {
-                self.answers += batch.len() as u64;
-                return Ok(batch);
-            }
-        }
-        Ok(self.next_answer()?.iter().map(read).collect())
     }
 
     /// Counts the remaining answers, in whichever order is quickest.
@@ -322,41 +265,8 @@ impl Search {
             self.plan.order = if is_bounded { Order::Depth } else { Order::Size };
         }
         let before = self.answers;
-        while self.advance_by(Driver::tally)? {}
+        while self.advance(true)? {}
         Ok(self.answers - before)
-    }
-
-    fn pause(&mut self) -> Result<(), (ErrorKind, Problem)> {
-        let progress = self.progress();
-        if let Some(observer) = &mut self.on_progress {
-            observer(progress);
-        }
-        if is_set(self.cancelled.as_deref()) {
-            return Err((ErrorKind::Cancelled, Problem::error("the search was cancelled")));
-        }
-        self.allowance.check(progress.memory, "the search").map_err(|(kind, mut problem)| {
-            if let Some(driver) = &self.driver {
-                problem = driver.walker().blame_recursion(&self.query.program, problem, self.plan.order);
-            }
-            (
-                kind,
-                self.query
-                    .span
-                    .into_iter()
-                    .fold(problem, |problem, span| problem.label(span, "while answering this query")),
-            )
-        })
-    }
-}
-
-fn is_set(flag: Option<&AtomicBool>) -> bool {
-    flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
-}
-
-fn answer<'a>(program: &'a Program, walker: &'a Walker, used: u64, allowance: Allowance) -> Answer<'a> {
-    Answer {
-        root: Value { program, heap: walker.heap(), spot: walker.root() },
-        allowance: Allowance { used, ..allowance },
     }
 }
 

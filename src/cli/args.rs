@@ -70,15 +70,27 @@ pub struct SearchArgs {
     /// Only the answer with this number, counting from 1
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), group = "amount")]
     pub only: Option<u64>,
-    /// The order of the answers [default: size for a bag grammar, otherwise depth]
+    /// The order of the answers [default: the grammar's own, or size for a bag grammar, otherwise depth]
     #[arg(long, value_enum)]
     pub order: Option<OrderName>,
-    /// The seed of the random order, which it implies [default: a new one]
+    /// The seed of a random order. Alone, it implies the grammar's own random order, or else `random` [default: a new one]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
     /// Leave out answers that take fewer steps
     #[arg(long, value_name = "N")]
     pub min_steps: Option<u64>,
+    /// Only the answers with the least number at this path
+    #[arg(long, value_name = "A.B", allow_hyphen_values = true, alias = "minimise")]
+    pub minimize: Option<String>,
+    /// Only the answers with the greatest number at this path
+    #[arg(
+        long,
+        value_name = "A.B",
+        allow_hyphen_values = true,
+        alias = "maximise",
+        conflicts_with = "minimize"
+    )]
+    pub maximize: Option<String>,
     /// Show each choice, failure and return to a choice, on standard error
     #[arg(long)]
     pub trace: bool,
@@ -95,8 +107,10 @@ pub enum OrderName {
     Depth,
     /// Fewest steps first; reaches every answer
     Size,
-    /// Distinct random answers
+    /// Distinct random answers, which favours variety and short derivations
     Random,
+    /// Distinct random answers by the true weights; reasons with the constraints
+    Weighted,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use urform::Picture;
 
-use super::args::{GalleryArgs, OrderName, PictureFormat};
+use super::args::{GalleryArgs, PictureFormat};
 use super::changes::Comparison;
 use super::failure::{Failure, Outcome};
 use super::folder::Folder;
@@ -37,6 +37,9 @@ pub fn run(args: &GalleryArgs) -> Outcome {
         usize::from,
     );
     let series = Series::new(args, &grammar, jobs)?;
+    if series.searching.is_random() && args.search.seed.is_none() && (args.check || args.shard.is_some()) {
+        return Err(Failure::usage("a new seed would give other pictures", "give the gallery's `--seed`"));
+    }
     terminal::diagnostics(series.searching.query.warnings());
     if args.search.only.is_none() && args.shard.is_none() && !args.check {
         let (title, query) = (
@@ -65,7 +68,7 @@ pub fn run(args: &GalleryArgs) -> Outcome {
     );
     drop(spinner);
     searching.report_work(&search);
-    let finished = folder.finish();
+    let finished = folder.finish().and(searching.remark(&search));
     let found = found?;
     if let Some(comparison) = &gallery.comparison {
         comparison.finish(&folder, gallery.extension(), |number| number > 0 && series.owns(number))?;
@@ -77,16 +80,12 @@ pub fn run(args: &GalleryArgs) -> Outcome {
 }
 
 fn check_usage(args: &GalleryArgs) -> Outcome {
-    let is_unseeded = args.search.order == Some(OrderName::Random) && args.search.seed.is_none();
     match args.format {
         PictureFormat::Svg if args.pixels.is_some() => {
             Err(Failure::usage("`--pixels` is the size of a PNG", "add `--format png`"))
         }
         PictureFormat::Png if args.style.animate => {
             Err(Failure::usage("only an SVG can be animated", "leave out `--format png`"))
-        }
-        _ if is_unseeded && (args.check || args.shard.is_some()) => {
-            Err(Failure::usage("a new seed would give other pictures", "give the gallery's `--seed`"))
         }
         _ => Ok(()),
     }

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use clap::ValueEnum;
 use indicatif::{HumanBytes, HumanCount};
-use urform::{Error, Grammar, Order, Query, QueryBuilder, Search, Work};
+use urform::{Error, Grammar, Optimum, Order, Query, QueryBuilder, Search, Work};
 
 use super::args::{GrammarArgs, OrderName, QuestionArgs, SearchArgs};
 use super::failure::{Failure, NO_ANSWER, OVER_BUDGET, Outcome};
@@ -40,6 +41,26 @@ impl GrammarArgs {
     }
 }
 
+impl OrderName {
+    pub fn of(order: Order) -> Self {
+        match order {
+            Order::Size => Self::Size,
+            Order::Random(_) => Self::Random,
+            Order::Weighted(_) => Self::Weighted,
+            _ => Self::Depth,
+        }
+    }
+
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::Random | Self::Weighted)
+    }
+
+    /// As the command line has it.
+    pub fn word(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
 /// A query, and how it is searched.
 pub struct Searching<'a> {
     pub args: &'a SearchArgs,
@@ -55,23 +76,33 @@ impl<'a> Searching<'a> {
                 "no answer can meet both",
             ));
         }
-        let query = args.question.builder(grammar).build()?;
-        let order = match (args.order, args.seed) {
-            (None, None) => query.default_order(),
-            (Some(OrderName::Depth), None) => Order::Depth,
-            (Some(OrderName::Size), None) => Order::Size,
-            (None | Some(OrderName::Random), Some(seed)) => Order::Random(seed),
-            (Some(OrderName::Random), None) => {
+        let builder =
+            args.minimize.iter().fold(args.question.builder(grammar), |builder, path| builder.minimize(path));
+        let query = args.maximize.iter().fold(builder, |builder, path| builder.maximize(path)).build()?;
+        let own = OrderName::of(query.default_order());
+        let name = args.order.unwrap_or(if args.seed.is_some() && !own.is_random() {
+            OrderName::Random
+        } else {
+            own
+        });
+        let seed = || {
+            args.seed.unwrap_or_else(|| {
                 let seed = rand::random_range(0..1_000_000_000);
                 terminal::note(&format!("seed {seed}: `--seed {seed}` gives the same again"));
-                Order::Random(seed)
-            }
-            (Some(_), Some(_)) => {
+                seed
+            })
+        };
+        let order = match name {
+            OrderName::Random => Order::Random(seed()),
+            OrderName::Weighted => Order::Weighted(seed()),
+            _ if args.seed.is_some() => {
                 return Err(Failure::usage(
-                    "only the random order has a seed",
-                    "leave out `--seed`, or say `--order random`",
+                    "only a random order has a seed",
+                    "leave out `--seed`, or say `--order random` or `--order weighted`",
                 ));
             }
+            OrderName::Depth => Order::Depth,
+            OrderName::Size => Order::Size,
         };
         Ok(Self { args, query, order })
     }
@@ -109,6 +140,36 @@ impl<'a> Searching<'a> {
         }
     }
 
+    pub fn is_random(&self) -> bool {
+        OrderName::of(self.order).is_random()
+    }
+
+    /// What the user should know about the answers so far, a sentence each.
+    pub fn remarks(&self, search: &Search) -> Vec<String> {
+        let dropped = search.has_dropped().then_some(match self.order {
+            Order::Weighted(_) => "`--max-steps` has cut off some derivations, so longer answers are missing",
+            _ => "the random order has given up some long or hard derivations; `--order weighted` keeps to the true weights",
+        });
+        let (path, best) = match (&self.args.minimize, &self.args.maximize) {
+            (Some(path), _) => (path.as_str(), "least"),
+            (None, path) => (path.as_deref().unwrap_or_default(), "greatest"),
+        };
+        let optimum = search.optimum().map(|Optimum { value, is_proven, .. }| match is_proven {
+            true => format!("the {best} {path} is {value}"),
+            false => format!("the {best} {path} so far is {value}, which is unproven"),
+        });
+        dropped.map(str::to_owned).into_iter().chain(optimum).collect()
+    }
+
+    /// Prints those remarks. It fails if a budget has run out before the best value was proven.
+    pub fn remark(&self, search: &Search) -> Outcome {
+        self.remarks(search).iter().for_each(|remark| terminal::note(remark));
+        match search.optimum() {
+            Some(optimum) if !optimum.is_proven => Err(Failure::Quiet(OVER_BUDGET)),
+            _ => Ok(()),
+        }
+    }
+
     /// The number of the last answer that was asked for, unless the command is to decide.
     pub fn last(&self) -> Option<u64> {
         self.args.limit.or(self.args.only).or(self.args.all.then_some(u64::MAX))
@@ -116,17 +177,18 @@ impl<'a> Searching<'a> {
 
     /// The arguments that select the same answers, for a command that makes one again.
     pub fn selection(&self) -> Vec<String> {
-        let SearchArgs { question, min_steps, .. } = self.args;
+        let SearchArgs { question, min_steps, minimize, maximize, .. } = self.args;
         let mut options: Vec<_> = question.query.iter().map(|name| ("--query", name.clone())).collect();
         options.extend(question.terms.iter().map(|term| ("--where", term.clone())));
+        options.extend(minimize.iter().map(|path| ("--minimize", path.clone())));
+        options.extend(maximize.iter().map(|path| ("--maximize", path.clone())));
+        let order = ("--order", OrderName::of(self.order).word());
         match self.order {
-            Order::Random(seed) => {
-                options.extend([("--order", "random".to_owned()), ("--seed", seed.to_string())])
+            Order::Random(seed) | Order::Weighted(seed) => {
+                options.extend([order, ("--seed", seed.to_string())])
             }
-            order if order == self.query.default_order() => {}
-            order => {
-                options.push(("--order", if order == Order::Size { "size" } else { "depth" }.to_owned()))
-            }
+            own if own == self.query.default_order() => {}
+            _ => options.push(order),
         }
         let bounds = [("--min-steps", *min_steps), ("--max-steps", question.max_steps)];
         options.extend(bounds.into_iter().filter_map(|(flag, steps)| Some((flag, steps?.to_string()))));

@@ -94,13 +94,15 @@ impl GalleryArgs {
 impl<'a> Series<'a> {
     pub fn new(args: &'a GalleryArgs, grammar: &Grammar, jobs: usize) -> Outcome<Self> {
         let mut searching = Searching::new(&args.search, grammar)?;
-        if let (Some((which, _)), Order::Random(seed)) = (args.shard_apart(), &mut searching.order) {
+        if let (Some((which, _)), Order::Random(seed) | Order::Weighted(seed)) =
+            (args.shard_apart(), &mut searching.order)
+        {
             // Far from the seeds that people choose, so that the galleries of two seeds share no shard.
             *seed = seed.wrapping_add((which - 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         }
         // Answers that are only cells look different exactly if `:distinct` tells them apart.
         let is_only_cells = grammar.is_bag_grammar() && !grammar.is_shape_grammar();
-        let compares_looks = matches!(searching.order, Order::Random(_)) && !is_only_cells;
+        let compares_looks = searching.is_random() && !is_only_cells;
         Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks })
     }
 
@@ -190,7 +192,7 @@ impl<'a> Series<'a> {
 
     /// Records in a random picture how to make it again.
     pub fn describe(&self, number: u64, picture: &mut Picture) {
-        if matches!(self.searching.order, Order::Random(_)) {
+        if self.searching.is_random() {
             // The file's name alone, so that the bytes do not depend on where the grammar is.
             picture.describe(
                 &self.command(Path::new(self.args.grammar.file.file_name().unwrap_or_default()), number),

@@ -119,7 +119,8 @@ pub fn run(args: &SolveArgs) -> Outcome {
     drop(spinner);
     output.lock().flush()?;
     searching.report_work(&search);
-    searching.conclude(found?, "answer", &search)
+    let remarked = searching.remark(&search);
+    searching.conclude(found?, "answer", &search).and(remarked)
 }
 
 fn count(search: &mut Search, limit: Option<u64>, output: &Output) -> Outcome<u64> {
@@ -185,7 +186,7 @@ fn print_all(
         }
         printed += 1;
         let is_much = out.get_ref().written + out.buffer().len() > DEFAULT_OUTPUT
-            || search.progress().memory > DEFAULT_MEMORY;
+            || search.answer_memory() > DEFAULT_MEMORY;
         if last.is_none() && (found == DEFAULT_ANSWERS || is_much) {
             out.flush()?;
             terminal::note(&format!(

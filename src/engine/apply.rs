@@ -28,7 +28,7 @@ impl Machine {
             .requirements
             .iter()
             .try_for_each(|requirement| self.meet_requirement(program, requirement))?;
-        self.settle(program)
+        self.settle_all(program)
     }
 
     /// The requirements before this one in its constraint must have been met.

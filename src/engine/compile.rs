@@ -25,6 +25,7 @@ impl Program {
             literals: Literals::new(&model, query),
             goals: Vec::new(),
             reached: vec![false; model.types.len()],
+            is_named: vec![false; model.types.len()],
             to_expand: Vec::new(),
         };
         let mut constraints = vec![Constraint::default(); model.types.len()];
@@ -36,7 +37,14 @@ impl Program {
                 constraints[ty.index()] = compiler.leaf(&graph);
             }
         }
-        let Compiler { literals: Literals { heap: constants, strings, .. }, goals, .. } = compiler;
+        for ty in model.types.all().filter(|&ty| !model.types.is_leaf(ty) && !model.types.is_added(ty)) {
+            let is_wanted = compiler.is_named[ty.index()] && !model.features.slots(ty).is_empty();
+            if let Some(graph) = is_wanted.then(|| model.full_constraint(ty)).flatten() {
+                constraints[ty.index()] = compiler.common(&graph).0;
+            }
+        }
+        let Compiler { literals: Literals { heap: mut constants, strings, .. }, goals, .. } = compiler;
+        let has_differences = goals.iter().any(|goal| matches!(goal.kind, GoalKind::Differs(_)));
         let types: Vec<_> = model.types.all().map(|ty| type_info(&model, ty)).collect();
         let is_open_leaf = |ty: TypeId| {
             let is_chosen = |above: TypeId| types[above.index()].kind == Kind::Branch;
@@ -53,6 +61,7 @@ impl Program {
             list_offsets: [FeatureName::FIRST, FeatureName::REST]
                 .map(|name| model.features.slot(known.cons, name).map_or(0, |slot| slot.offset)),
             has_open_leaves: model.types.all().any(is_open_leaf),
+            differences: has_differences.then(|| constants.push(Cell::ZERO)),
             types,
             constraints,
             query,
@@ -92,7 +101,9 @@ struct Compiler<'a> {
     model: &'a Model,
     literals: Literals<'a>,
     goals: Vec<Goal>,
+    /// By type: whether a node can come to have it, and whether a constraint says so of a node.
     reached: Vec<bool>,
+    is_named: Vec<bool>,
     to_expand: Vec<TypeId>,
 }
 
@@ -128,6 +139,7 @@ impl Compiler<'_> {
         let mut next = 0;
         while let Some(&id) = order.get(next) {
             self.reach(graph.node(id).ty);
+            self.is_named[graph.node(id).ty.index()] = true;
             for edge in &graph.node(id).edges {
                 shared[edge.to.index()] = std::mem::replace(&mut seen[edge.to.index()], true);
                 order.extend((!shared[edge.to.index()]).then_some(edge.to));
@@ -149,11 +161,16 @@ impl Compiler<'_> {
         )
     }
 
-    fn leaf(&mut self, graph: &Graph) -> Constraint {
+    /// A type's requirements alone.
+    fn common<'g>(&mut self, graph: &'g Graph) -> (Constraint, Unit<'g>) {
         let mut unit = self.unit(graph, true);
         unit.regs[0] = Some(0);
         let values = self.values(graph, Graph::ROOT, 0).rev().collect();
-        let constraint = self.requirements(&mut unit, values);
+        (self.requirements(&mut unit, values), unit)
+    }
+
+    fn leaf(&mut self, graph: &Graph) -> Constraint {
+        let (constraint, unit) = self.common(graph);
         Constraint { walk: self.walk(&unit), demands: self.demands(&unit), ..constraint }
     }
 
@@ -219,7 +236,7 @@ impl Compiler<'_> {
         for condition in schedule(&graph.conditions) {
             spans.push(condition.span);
             requirements.push(Requirement::Goal(self.goals.len() as u32));
-            self.goals.push(goal(unit, &self.literals, condition));
+            self.goals.push(goal(self.model, unit, &self.literals, condition));
         }
         Constraint { requirements, spans, registers: unit.next_reg, ..Constraint::default() }
     }
@@ -308,7 +325,7 @@ fn schedule(conditions: &[Condition]) -> Vec<&Condition> {
     order
 }
 
-fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal {
+fn goal(model: &Model, unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal {
     // Every node of a condition counts as shared, so it has a register unless it is a constant.
     let reg = |id: NodeId| unit.regs[id.index()].unwrap_or_default();
     let mut regs = vec![reg(condition.node)];
@@ -323,13 +340,18 @@ fn goal(unit: &Unit<'_>, literals: &Literals<'_>, condition: &Condition) -> Goal
         Op::Constant(number) if let Some(cell) = Cell::of_number(number) => Op::Input(Source::Constant(cell)),
         _ => op.map(&mut source),
     };
+    let is_number = model.types.subsumes(model.types.known.number, unit.graph.node(condition.node).ty);
     let kind = match &condition.test {
+        _ if !is_number && let Some(Op::Input(other)) = condition.unlike().map(&mut compile) => {
+            GoalKind::Differs(other)
+        }
         Test::Compare(comparison, ops) => {
             GoalKind::Compare(*comparison, ops.iter().map(&mut compile).collect())
         }
         Test::Matches(regex) => GoalKind::Matches(regex.clone()),
     };
-    let is_arithmetic = !condition.ops().iter().any(|op| matches!(op, Op::OnSet(..) | Op::Call(..)));
+    let is_arithmetic = !matches!(kind, GoalKind::Differs(_))
+        && !condition.ops().iter().any(|op| matches!(op, Op::OnSet(..) | Op::Call(..)));
     let chain = if let GoalKind::Compare(_, ops) = &kind { Chain::of(ops) } else { None };
     Goal { target: regs[0], kind, is_arithmetic, chain, regs, span: condition.span }
 }

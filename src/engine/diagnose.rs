@@ -82,7 +82,10 @@ impl Walker {
                     walker.machine.claim(spot.addr, Cell::typed(Tag::Resolved, leaf), program.ty(leaf).size);
                 walker.machine.diagnose(program, program.constraint(leaf), node, leaf)
             }
-            Alternative::Leaf(_) => None,
+            Alternative::Leaf(leaf) => {
+                walker.machine.heap.set(spot.addr, program.free(leaf));
+                walker.machine.diagnose_woken(program, 0)
+            }
         })
     }
 }
@@ -168,7 +171,12 @@ impl Machine {
                 return Some(self.goal_failure(program, goal, progress));
             }
         }
-        None
+        let record = self.check_differences(program).err()?;
+        let (goal, sides) = self.sides(program, record);
+        let [found, other] = sides.map(|side| self.heap.describe(program, side.cell));
+        let (wanted, span) =
+            (Wanted::Compared(Comparison::Unequal, other), program.goals[goal as usize].span);
+        Some(Failure { path: None, found, wanted, span, progress })
     }
 
     fn goal_failure(&mut self, program: &Program, id: u32, progress: usize) -> Failure {
@@ -181,6 +189,9 @@ impl Machine {
                     .unwrap_or_default(),
             ),
             GoalKind::Matches(_) => Wanted::Matching,
+            GoalKind::Differs(other) => {
+                Wanted::Compared(Comparison::Unequal, self.heap.describe(program, self.read(*other).cell))
+            }
         };
         let found = self.heap.describe(program, self.heap.follow(self.regs[goal.target]).cell);
         Failure { path: None, found, wanted, span: goal.span, progress }

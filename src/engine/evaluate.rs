@@ -42,7 +42,7 @@ fn combine(function: Function, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option
 
 impl Machine {
     #[inline(always)]
-    fn read(&self, source: Source) -> Spot {
+    pub fn read(&self, source: Source) -> Spot {
         self.heap.follow(match source {
             Source::Reg(reg) => self.regs[reg],
             Source::Constant(cell) => cell,

@@ -1,5 +1,6 @@
 //! Fingerprints of states and answers, for `:memo` and `:distinct`.
 
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::cell::{Addr, Cell, Tag};
@@ -30,6 +31,39 @@ pub(super) fn of_answer(program: &Program, heap: &Heap, root: Addr) -> Option<Fi
         Some(node.addr + program.model.features.slot(node.cell.ty(), name)?.offset)
     })?;
     of_value(program, heap, addr, Fingerprint::default(), true)
+}
+
+/// The fingerprint of a whole answer, however it was derived. Each node is looked at once.
+pub(super) fn of_structure(program: &Program, heap: &Heap, root: Spot) -> Fingerprint {
+    // A node that is still being added up stands for a cycle.
+    let mut known: HashMap<Addr, Fingerprint> = HashMap::new();
+    let (mut open, mut spot): (Vec<(Spot, usize, Fingerprint)>, _) = (Vec::new(), root);
+    loop {
+        let start = Fingerprint::default();
+        let mut value = match spot.cell.tag() {
+            Tag::Node | Tag::Resolved => known.get(&spot.addr).copied().or_else(|| {
+                known.insert(spot.addr, start.then(open.len() as u64));
+                open.push((spot, 0, start.absorb(Cell::typed(Tag::Node, spot.cell.ty()).bits())));
+                None
+            }),
+            Tag::Free | Tag::Watched => Some(start),
+            Tag::Set => Some(heap.sets.fingerprint(spot.cell)),
+            Tag::Boxed => of_rare(heap, spot.cell, start),
+            _ => Some(start.absorb(spot.cell.bits())),
+        };
+        spot = loop {
+            let Some((node, next, print)) = open.last_mut() else { return value.unwrap_or(start) };
+            if let Some(Fingerprint(first, second)) = value {
+                *print = print.then(first).then(second);
+            }
+            if let Some(slot) = program.model.features.slots(node.cell.ty()).get(*next) {
+                *next += 1;
+                break heap.load(node.addr + slot.offset);
+            }
+            known.insert(node.addr, *print);
+            value = open.pop().map(|(.., print)| print);
+        };
+    }
 }
 
 /// Adds a value to a fingerprint. Unless it `is_final`, a value with an unknown in it has none.

@@ -8,6 +8,7 @@ use super::evaluate::Unknown;
 use super::heap::{Heap, Spot, Watch};
 use super::machine::{Attempt, Machine, require};
 use super::program::{Chain, Goal, GoalKind, Program, Source};
+use crate::grammar::TypeId;
 use crate::number::Undefined;
 use crate::syntax::ast::{Comparison, Op};
 
@@ -37,6 +38,8 @@ pub(super) enum Reason {
     /// A formalism's function failed, and the machine's `refusal` says why.
     Refused,
     RegexTooHard,
+    /// `!=` compares two nodes of this leaf, which has features.
+    HasFeatures(TypeId),
     /// The answer is finished, and the node that the goal waits on is still unknown.
     StillWaits(Addr),
 }
@@ -60,6 +63,7 @@ impl Machine {
     #[inline]
     pub fn next_woken(&mut self, program: &Program) -> Option<u32> {
         let record = self.woken.pop()?;
+        self.wakings += 1;
         let (id, next) = self.heap.waiting(record);
         self.wake(next);
         for (&reg, addr) in program.goals[id as usize].regs.iter().zip(record + Record::REGISTERS..) {
@@ -84,6 +88,7 @@ impl Machine {
                 self.decide(program, id, comparison, value)
             }
             (GoalKind::Matches(regex), _) => self.run_regex(program, id, regex),
+            (&GoalKind::Differs(other), _) => self.run_difference(program, id, other),
         }
     }
 
@@ -170,7 +175,7 @@ impl Machine {
         Ok(())
     }
 
-    fn note_fault(&mut self, goal: u32, reason: Reason) {
+    pub fn note_fault(&mut self, goal: u32, reason: Reason) {
         self.fault.get_or_insert(Fault { goal, reason });
     }
 
@@ -201,15 +206,23 @@ impl Machine {
     }
 
     #[inline]
-    fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
-        let (watch, record) = (self.heap.watch(on.cell), self.heap.len());
+    pub fn wait(&mut self, id: u32, goal: &Goal, on: Spot) {
+        let watch = self.heap.watch(on.cell);
+        let record = self.record(id, goal, watch.goals);
+        self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
+    }
+
+    /// Puts a goal with its registers on the heap, in front of a chain.
+    #[inline]
+    pub fn record(&mut self, id: u32, goal: &Goal, next: Addr) -> Addr {
+        let record = self.heap.len();
         let cells = self.heap.cells.extend(Record::REGISTERS as usize + goal.regs.len());
         cells[Record::GOAL as usize] = Cell::new(Tag::Int, id);
-        cells[Record::NEXT as usize] = Cell::new(Tag::Int, watch.goals);
+        cells[Record::NEXT as usize] = Cell::new(Tag::Int, next);
         for (cell, &reg) in cells[Record::REGISTERS as usize..].iter_mut().zip(&goal.regs) {
             *cell = self.regs[reg];
         }
-        self.heap.set_watch(on.addr, Watch { goals: record, ..watch });
+        record
     }
 }
 
@@ -228,15 +241,36 @@ fn small_bounds(comparison: Comparison, value: Cell) -> Option<(Cell, Cell)> {
 impl Heap {
     /// A waiting goal's number, and the next record of its chain.
     #[inline]
-    fn waiting(&self, record: Addr) -> (u32, Addr) {
+    pub(super) fn waiting(&self, record: Addr) -> (u32, Addr) {
         (self.get(record + Record::GOAL).payload(), self.get(record + Record::NEXT).payload())
+    }
+
+    fn records_on(&self, cell: Cell) -> impl Iterator<Item = Addr> {
+        let entry = |record: Addr| (record != 0).then_some(record);
+        let first = if cell.is(Tag::Watched) { self.watch(cell).goals } else { 0 };
+        std::iter::successors(entry(first), move |&record| entry(self.waiting(record).1))
     }
 
     /// The numbers of the goals that wait on a cell.
     pub(super) fn goals_on(&self, cell: Cell) -> impl Iterator<Item = u32> {
-        let first = if cell.is(Tag::Watched) { self.watch(cell).goals } else { 0 };
-        let entry = |record: Addr| (record != 0).then(|| self.waiting(record));
-        std::iter::successors(entry(first), move |&(_, next)| entry(next)).map(|(id, _)| id)
+        self.records_on(cell).map(|record| self.waiting(record).0)
+    }
+
+    /// Whether any goal waits that can fail: a comparison, or an equation whose node is known or has an upper bound.
+    pub(super) fn has_waiting_test(&self, program: &Program) -> bool {
+        let is_test = |record: Addr| {
+            let target = self.follow(self.get(record + Record::REGISTERS)).cell;
+            match program.goals[self.waiting(record).0 as usize].kind {
+                GoalKind::Compare(Comparison::Equal, _) => {
+                    !target.is_unknown() || self.watch(target).high != Cell::UNSET
+                }
+                _ => true,
+            }
+        };
+        self.cells()
+            .iter()
+            .filter(|cell| cell.is(Tag::Watched))
+            .any(|&cell| self.records_on(cell).any(is_test))
     }
 
     /// The regular expressions that an unknown string must match, as they were written.

@@ -28,6 +28,8 @@ pub(super) struct Machine {
     pub regs: Registers,
     /// Chains of goals whose node has changed.
     pub woken: Stack<Addr>,
+    /// How many goals have been run for that reason.
+    pub wakings: u64,
     /// An expression without a value. It is an error unless the step fails anyway.
     pub fault: Option<Fault>,
     /// The error behind a fault that a formalism's function gave.
@@ -53,6 +55,7 @@ impl Machine {
             heap: program.constants.clone(),
             regs: Registers { first: [Cell::ZERO; 256], more: vec![Cell::ZERO; program.registers as usize] },
             woken,
+            wakings: 0,
             fault: None,
             refusal: None,
             fuel: 0,

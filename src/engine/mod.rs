@@ -22,6 +22,7 @@ mod table;
 
 // What can be done to the heap: unification, goals and a formalism's functions.
 mod apply;
+mod differences;
 mod evaluate;
 mod extension;
 mod fingerprint;
@@ -36,8 +37,13 @@ mod code;
 mod native;
 mod walker;
 
+// Reasoning: domains and propagators, and what ties them to a heap.
+mod reasoner;
+mod store;
+
 // The orders, and why a search has failed or stopped.
 mod diagnose;
+mod effort;
 mod search;
 mod stop;
 
@@ -51,10 +57,9 @@ pub(crate) use diagnose::{Alternative, Failure, Wanted};
 pub(crate) use extension::{Extensions, Functions, Handle, NoValue, Opaque};
 pub(crate) use heap::{Heap, Spot};
 pub(crate) use program::Program;
+pub(crate) use reasoner::{Objective, Reasoner, Refutation};
 pub use search::Order;
+pub(crate) use search::{Aim, Best, ByHand, DeadEnd, Driver, Outcome, Plan, Setup, dead_ends, query_failure};
 #[cfg(test)]
-pub(crate) use search::Tight;
-pub(crate) use search::{
-    Aim, ByHand, DeadEnd, Driver, Explorer, Outcome, Plan, Setup, dead_ends, query_failure,
-};
+pub(crate) use search::{Reasoning, Tight};
 pub(crate) use walker::{Trial, Walker};

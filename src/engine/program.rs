@@ -71,6 +71,8 @@ impl Goal {
 pub(super) enum GoalKind {
     Compare(Comparison, Vec<Op<Source>>),
     Matches(Arc<fancy_regex::Regex>),
+    /// `!=` between two nodes that need not be numbers.
+    Differs(Source),
 }
 
 /// An expression that puts a set through functions whose other arguments are inputs, as most
@@ -187,7 +189,8 @@ pub(crate) struct Program {
     pub sources: Sources,
     /// Set by whoever compiles a query that calls a formalism's functions.
     pub extensions: Extensions,
-    /// These three are by type. Only the leaves that the query can reach have their constraints.
+    /// These three are by type. Only the leaves that the query can reach have their constraints, and of
+    /// other types those with features that such a constraint names. Those have only requirements.
     pub(super) types: Vec<TypeInfo>,
     pub(super) guides: Vec<Guide>,
     pub(super) constraints: Vec<Constraint>,
@@ -205,6 +208,8 @@ pub(crate) struct Program {
     pub(super) has_open_leaves: bool,
     /// Every search starts from this heap, which holds the constant lists and numbers.
     pub(super) constants: Heap,
+    /// If any goal is a [`GoalKind::Differs`]: the cell where the chain of the undecided ones starts.
+    pub(super) differences: Option<Addr>,
     /// Every string, in alphabetical order, with the first place where it is written.
     pub(super) strings: Vec<(Arc<str>, Span)>,
 }
@@ -240,6 +245,18 @@ impl Program {
     /// The text of a string, and the first place where it is written.
     pub fn string(&self, cell: Cell) -> &(Arc<str>, Span) {
         &self.strings[cell.payload() as usize]
+    }
+
+    /// Whether some constraint has a finite range of more values than this.
+    pub(super) fn has_range_beyond(&self, values: i64) -> bool {
+        let requirements = self.constraints.iter().chain([&self.query]).flat_map(|it| &it.requirements);
+        let is_beyond = |low: Cell, high: Cell| {
+            let ends = self.constants.number(low).zip(self.constants.number(high));
+            ends.is_some_and(|(low, high)| high.sub(&low) >= Number::from(values))
+        };
+        requirements
+            .into_iter()
+            .any(|it| matches!(*it, Requirement::Range { low, high, .. } if is_beyond(low, high)))
     }
 
     /// Whether a node belongs to a constant list. All uses of such a list share its cells, so

@@ -19,8 +19,13 @@ use crate::syntax::Origin;
 const RECENT_CELLS: usize = 1 << 16;
 
 impl Walker {
+    /// Whether its fault is only that an expression still waits in a finished answer.
+    pub(super) fn is_waiting(&self) -> bool {
+        self.machine.fault.is_some_and(|fault| matches!(fault.reason, Reason::StillWaits(_)))
+    }
+
     /// The error behind [`Outcome::Fault`](super::Outcome::Fault).
-    pub fn fault(&self, program: &Program) -> Option<(ErrorKind, Problem)> {
+    pub fn fault(&self, program: &Program, order: Order) -> Option<(ErrorKind, Problem)> {
         let fault = self.machine.fault?;
         let goal = &program.goals[fault.goal as usize];
         let error = |message: &str, hint: &str| Problem::error(message).at(goal.span).hint(hint);
@@ -56,21 +61,37 @@ impl Walker {
                 "this regular expression backtracks too much",
                 "avoid nested repetition next to look-around or back-references",
             ),
+            Reason::HasFeatures(leaf) => error(
+                &format!(
+                    "this compares two nodes of `{}`, which has features",
+                    program.model.types.name(leaf)
+                ),
+                "`!=` is for numbers, strings and types without features: compare a feature that tells them apart",
+            ),
             Reason::StillWaits(addr) => {
+                let noun = if matches!(goal.kind, GoalKind::Differs(_)) { "value" } else { "number" };
                 let node = self
                     .path_to(program, addr)
                     .filter(|path| !path.is_empty())
                     .map(|path| program.model.names.path(&path))
-                    .map_or("a number".to_owned(), |path| format!("the number at {path}"));
+                    .map_or(format!("a {noun}"), |path| format!("the {noun} at {path}"));
                 let what = if matches!(goal.kind, GoalKind::Compare(crate::syntax::ast::Comparison::Equal, _))
                 {
                     "expression"
                 } else {
                     "comparison"
                 };
-                Problem::error(format!("this {what} still waits in a finished answer"))
-                    .label(goal.span, format!("{node} is unknown"))
-                    .hint("give that number a value or a finite range such as `0..9`; expressions are not solved backwards")
+                let problem = Problem::error(format!("this {what} still waits in a finished answer"))
+                    .label(goal.span, format!("{node} is unknown"));
+                match (&goal.kind, order) {
+                    (GoalKind::Differs(_), _) => problem.hint("give it a value, or a type with leaves to choose from"),
+                    (_, Order::Random(_)) => problem.hint(
+                        "give that number a value or a finite range such as `0..9`; the random order solves no equations, but `--order weighted` does",
+                    ),
+                    _ => problem.hint(
+                        "give that number a value or a finite range such as `0..9`; the constraints do not narrow it down to one",
+                    ),
+                }
             }
         };
         Some((ErrorKind::Input, problem))
@@ -92,7 +113,9 @@ impl Walker {
         }
         let names = listing(busiest.iter().map(|&(ty, _)| types.name(ty)));
         let verb = if busiest[0].1 > 1 { "recursing through" } else { "trying alternatives within" };
-        let advice = if order != Order::Depth {
+        let advice = if let Order::Weighted(_) = order {
+            "the weighted order drops no derivation for its length: give the leaves that end a recursion more `:weight`, or bound it with `--max-steps`"
+        } else if order != Order::Depth {
             "the derivations may be too many, or endless: `--max-steps` bounds them"
         } else if types.subsumes(types.known.list, busiest[0].0) {
             "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"

@@ -79,16 +79,7 @@ impl Machine {
                 self.within(constant, watch.low, watch.high)?;
                 self.wake(watch.goals);
             }
-            Tag::Boxed => {
-                return require(constant.is(Tag::Boxed) && self.heap.compare(spot.cell, constant).is_eq());
-            }
-            Tag::Set => {
-                return require(
-                    constant.is(Tag::Set)
-                        && self.heap.sets.fingerprint(spot.cell) == self.heap.sets.fingerprint(constant),
-                );
-            }
-            _ => return require(spot.cell == constant),
+            _ => return require(self.heap.are_equal(spot.cell, constant)),
         }
         self.heap.set(spot.addr, constant);
         Ok(())
@@ -220,6 +211,18 @@ fn uncached_meet(program: &Program, a: TypeId, b: TypeId) -> Cell {
 }
 
 impl Heap {
+    /// Whether a cell holds the same value as a constant.
+    #[inline]
+    pub fn are_equal(&self, cell: Cell, constant: Cell) -> bool {
+        match cell.tag() {
+            Tag::Boxed => constant.is(Tag::Boxed) && self.compare(cell, constant).is_eq(),
+            Tag::Set => {
+                constant.is(Tag::Set) && self.sets.fingerprint(cell) == self.sets.fingerprint(constant)
+            }
+            _ => cell == constant,
+        }
+    }
+
     /// The type of a cell that is no reference.
     #[inline(always)]
     pub fn type_of(&self, program: &Program, cell: Cell) -> TypeId {

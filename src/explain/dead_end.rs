@@ -3,7 +3,7 @@
 use super::{Narrator, Subject};
 use crate::answer::Value;
 use crate::diagnostic::Problem;
-use crate::engine::{self, Alternative, DeadEnd, Failure, Program, Tag, Walker};
+use crate::engine::{self, Alternative, DeadEnd, Failure, Program, Refutation, Tag, Walker};
 use crate::grammar::{FeatureName, Graph};
 use crate::syntax::{Origin, Span};
 
@@ -11,6 +11,12 @@ use crate::syntax::{Origin, Span};
 pub(crate) const SHOWN: usize = 14;
 /// How many nodes above a value are asked whether they stated it.
 const ASKED: usize = 6;
+/// How far the plain search goes, with the reasoner's clash to fall back on and without.
+const FEW_MOVES: u64 = 20_000;
+const MAX_MOVES: u64 = 1_000_000;
+/// The reasoner's work before that search, and after it.
+const QUICK_REASONING: u64 = 1 << 21;
+const LONG_REASONING: u64 = 1 << 25;
 
 /// The search's furthest point, with each alternative there and why it fails. Further dead ends
 /// that lie as far are told only if a narrator has words for them.
@@ -25,14 +31,43 @@ pub(crate) fn explain(
         let reason = Subject::new(program, narrators, &walker, walker.root()).reason(&failure);
         return vec![Problem::note("the query contradicts itself").label(failure.span, reason)];
     }
-    let mut problems = Vec::new();
-    engine::dead_ends(program, max_steps, |dead_end| {
+    // A short plain search tells most. Where that would be long, the reasoner may know the clash.
+    let refute = |work| {
+        let refutation = (!program.model.directives.has_memo()).then(|| Refutation::of(program, work))?;
+        clash(program, &refutation?)
+    };
+    let (mut problems, quick) = (Vec::new(), refute(QUICK_REASONING));
+    let max_moves = if quick.is_some() { FEW_MOVES } else { MAX_MOVES };
+    let is_whole = engine::dead_ends(program, max_steps, max_moves, |dead_end| {
         let subject = Subject::new(program, narrators, dead_end.walker, dead_end.node);
         let impasse = Impasse { subject, is_first: problems.is_empty(), dead_end: &dead_end, query };
         let narrated = subject.narrated(|narrator| narrator.dead_end(&impasse));
         problems.extend(narrated.or_else(|| impasse.is_first.then(|| impasse.tell(Telling::default()))));
     });
-    problems
+    if is_whole && !problems.is_empty() {
+        return problems;
+    }
+    quick.or_else(|| refute(LONG_REASONING)).map_or(problems, |clash| vec![clash])
+}
+
+/// A note with a label for each constraint of a refutation, unless none is the grammar's own.
+fn clash(program: &Program, refutation: &Refutation) -> Option<Problem> {
+    let mut spans = refutation.spans.clone();
+    let mut seen = hashbrown::HashSet::new();
+    spans.retain(|&span| {
+        span != Span::default() && program.sources.origin(span) == Origin::User && seen.insert(span)
+    });
+    let (message, remark) = match refutation.is_immediate {
+        true => ("these constraints cannot all hold, whatever is chosen", "this takes part in the clash"),
+        false => ("every choice fails in the end, most often on these constraints", "this has failed"),
+    };
+    let problem =
+        spans.iter().take(SHOWN).fold(Problem::note(message), |problem, &span| problem.label(span, remark));
+    let problem = match spans.len().saturating_sub(SHOWN) {
+        0 => problem,
+        more => problem.hint(format!("{more} more take part")),
+    };
+    (!spans.is_empty()).then(|| problem.hint("the ranges and values of the nodes that they name count too"))
 }
 
 /// A node at which every alternative fails.

@@ -200,6 +200,15 @@ impl<'a> Builder<'a, '_> {
 
     fn relation(&mut self, node: NodeId, comparison: Comparison, written: &[Op<Name>], span: Span) {
         let (known, is_compared) = (self.context.types.known, comparison != Comparison::Equal);
+        if let (Comparison::Unequal, [other @ (Op::Input(_) | Op::Text(_))]) = (comparison, written) {
+            self.narrow(node, if let Op::Text(_) = other { known.string } else { TypeId::TOP }, span);
+            let ops = vec![other.map(|name| self.input(name, TypeId::TOP).unwrap_or(node))];
+            return self.graph.conditions.push(Condition {
+                node,
+                test: Test::Compare(comparison, ops),
+                span,
+            });
+        }
         let sorts = match sorts(written, is_compared) {
             Ok(sorts) => sorts,
             Err(message) => {

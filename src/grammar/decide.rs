@@ -34,6 +34,37 @@ impl Graph {
         }
     }
 
+    /// Makes a number of each node that must differ from a number.
+    pub fn imply_numbers(&mut self, types: &Types) -> Unified {
+        let (number, mut has_changed) = (types.known.number, true);
+        while std::mem::take(&mut has_changed) {
+            for at in 0..self.conditions.len() {
+                let Condition { node, span, .. } = self.conditions[at];
+                let Some(&Op::Input(other)) = self.conditions[at].unlike() else { continue };
+                let [first, second] = [node, other].map(|id| types.subsumes(number, self.node(id).ty));
+                if first != second {
+                    self.narrow(types, if first { other } else { node }, number, span)?;
+                    has_changed = true;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a node differs from another or from a string, if that is sure and they are no numbers.
+    fn differs(&self, types: &Types, id: NodeId, other: &Op<NodeId>) -> Option<bool> {
+        let node = self.node(id);
+        let (ty, literal) = match other {
+            Op::Input(other) => (self.node(*other).ty, self.node(*other).literal.as_deref().cloned()),
+            Op::Text(text) => (types.known.string, Some(Literal::String(text.clone()))),
+            _ => return None,
+        };
+        match (node.literal.as_deref(), literal) {
+            (Some(Literal::String(own)), Some(Literal::String(text))) => Some(*own != text),
+            _ => types.meet(node.ty, ty).is_none().then_some(true),
+        }
+    }
+
     fn number(&self, id: NodeId) -> Option<&Number> {
         match self.node(id).literal.as_deref()? {
             Literal::Number(number) => Some(number),
@@ -67,6 +98,9 @@ impl Graph {
         let holds = match (test, node.literal.as_deref()) {
             (Test::Matches(regex), Some(Literal::String(text))) => regex.is_match(&**text).ok(),
             (Test::Matches(_), _) => None,
+            _ if let Some(holds) = condition.unlike().and_then(|other| self.differs(types, *id, other)) => {
+                Some(holds)
+            }
             (Test::Compare(comparison, ops), _) => match (self.evaluate(ops), self.number(*id)) {
                 (Some(value), _) if *comparison == Comparison::Equal => {
                     return state(self, types.of_number(&value), Literal::Number(value));

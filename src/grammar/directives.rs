@@ -4,7 +4,7 @@ use super::features::{FeatureName, FeatureNames, Features, Slot};
 use super::hierarchy::TypeId;
 use super::types::{Meaning, Types};
 use crate::diagnostic::Problem;
-use crate::syntax::ast::{Name, Statement};
+use crate::syntax::ast::{Name, SearchOrder, Statement};
 use crate::syntax::{Sources, Span};
 
 /// Where an answer's token sequence starts, and the feature that it follows.
@@ -21,7 +21,7 @@ pub(crate) struct Directives {
     orders: Vec<Vec<FeatureName>>,
     late: Vec<TypeId>,
     pub tokens: Option<Tokens>,
-    pub by_size: bool,
+    pub search: SearchOrder,
     steps: Vec<TypeId>,
     aheads: Vec<(TypeId, Slot)>,
     memos: Vec<(TypeId, Slot)>,
@@ -75,7 +75,7 @@ impl Reader<'_> {
                     directives.distinct =
                         Some(path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect())
                 }
-                Statement::Search { by_size, .. } => directives.by_size = *by_size,
+                Statement::Search { order, .. } => directives.search = *order,
                 Statement::Tokens { path, feature } => {
                     let span = path.first().unwrap_or(feature).span.to(feature.span);
                     let path = path.iter().filter_map(|name| self.feature(name, TypeId::TOP)).collect();

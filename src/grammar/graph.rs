@@ -319,6 +319,14 @@ impl Condition {
         }
     }
 
+    /// What the node must differ from, if that is a lone tag or string. The two need not be numbers then.
+    pub fn unlike(&self) -> Option<&Op<NodeId>> {
+        match (&self.test, self.ops()) {
+            (Test::Compare(Comparison::Unequal, _), [other @ (Op::Input(_) | Op::Text(_))]) => Some(other),
+            _ => None,
+        }
+    }
+
     /// The nodes that the test reads, apart from its own.
     pub fn inputs(&self) -> impl Iterator<Item = NodeId> {
         self.ops().iter().filter_map(|op| if let Op::Input(input) = op { Some(*input) } else { None })

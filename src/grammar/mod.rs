@@ -24,7 +24,7 @@ mod types;
 pub(crate) use directives::Directives;
 pub(crate) use expand::{Expander, Stop};
 pub(crate) use features::{FeatureName, Slot};
-pub(crate) use graph::{Condition, Graph, Literal, NodeId, Test};
+pub(crate) use graph::{Condition, Fact, Graph, Literal, NodeId, Test};
 pub(crate) use hierarchy::TypeId;
 pub(crate) use model::{Entry, Model};
 pub(crate) use subsume::why_not_subsumes;

@@ -131,7 +131,9 @@ impl Model {
     fn infer_constraints(&mut self, mut clashes: Vec<Option<Box<Clash>>>, problems: &mut Vec<Problem>) {
         let inference = Inference { types: &self.types, features: &self.features };
         for (graph, clash) in self.constraints.iter_mut().zip(&mut clashes) {
-            *clash = clash.take().or_else(|| inference.imply(graph).err());
+            *clash = clash
+                .take()
+                .or_else(|| inference.imply(graph).and_then(|()| graph.imply_numbers(&self.types)).err());
         }
         // One definition may settle another's features, so all take turns until none moves.
         let mut open: Vec<usize> = (0..self.constraints.len()).collect();
@@ -162,9 +164,7 @@ impl Model {
         let mut faulty = vec![false; clashes.len()];
         for ty in self.types.downwards().to_vec() {
             let mut graph = self.constraints[ty.index()].clone();
-            let own = clashes[ty.index()]
-                .take()
-                .or_else(|| self.inference().declare(&mut graph, &self.constraints).err());
+            let own = clashes[ty.index()].take().or_else(|| self.declare(&mut graph).err());
             self.constraints[ty.index()] = graph.clone();
             let parents = self.types.parents(ty);
             faulty[ty.index()] =
@@ -206,7 +206,8 @@ impl Model {
         let ancestors = self.types.ancestors(ty);
         ancestors.iter().try_for_each(|ancestor| {
             graph.apply(&self.types, Graph::ROOT, &self.constraints[ancestor.index()])
-        })
+        })?;
+        graph.imply_numbers(&self.types)
     }
 
     /// A declared type's constraint with all that it inherits, which loading has checked.
@@ -253,7 +254,13 @@ impl Model {
                 .into_iter()
                 .try_for_each(|(id, ty, edge)| graph.narrow(&self.types, id, ty, edge.span))?;
         }
-        implied.and_then(|()| inference.declare(graph, &self.constraints))
+        implied.and_then(|()| self.declare(graph))
+    }
+
+    /// Gives each value its feature's declared type, and what follows from that.
+    fn declare(&self, graph: &mut Graph) -> Unified {
+        self.inference().declare(graph, &self.constraints)?;
+        graph.imply_numbers(&self.types)
     }
 
     /// Unifies terms from outside the grammar with `graph`. Returns why that fails, if it does.

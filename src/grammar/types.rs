@@ -231,6 +231,11 @@ impl Types {
         [TypeId::TOP, self.known.string, self.known.number, self.known.integer, self.known.set].contains(&ty)
     }
 
+    /// Where a type is defined, or for an added bound, the first of the types that it joins.
+    pub fn declared_span(&self, ty: TypeId) -> Span {
+        self.declared(if self.is_added(ty) { self.declared_bounds(ty)[0] } else { ty }).span
+    }
+
     pub fn of_number(&self, number: &Number) -> TypeId {
         if number.is_integer() { self.known.integer } else { self.known.number }
     }

@@ -51,9 +51,9 @@ pub(crate) enum Statement {
         ty: Name,
         weight: Number,
     },
-    /// `:search size.` or `:search depth.`
+    /// `:search size.` and the like.
     Search {
-        by_size: bool,
+        order: SearchOrder,
         span: Span,
     },
     /// From a configuration: the grammar's own type for `list`, `cons`, `null` or `diff-list`.
@@ -63,6 +63,15 @@ pub(crate) enum Statement {
     },
     /// A letter set or wild card, as written.
     LetterSet(String),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum SearchOrder {
+    #[default]
+    Depth,
+    Size,
+    Random,
+    Weighted,
 }
 
 #[derive(Debug)]

@@ -1,6 +1,6 @@
 //! The statements that start with a keyword.
 
-use super::ast::{Name, Statement, fold_feature, fold_name};
+use super::ast::{Name, SearchOrder, Statement, fold_feature, fold_name};
 use super::lexer::{Kind, unquote};
 use super::parser::{Environment, Item, Parsed, Parser};
 use crate::diagnostic::{Problem, listing};
@@ -102,7 +102,11 @@ impl Parser<'_> {
                     if is_alone { path.remove(0) } else { self.name(fold_feature, "a feature", hint)? };
                 Statement::Tokens { path, feature }
             }
-            _ => Statement::Search { span: self.peek().span, by_size: self.either(["depth", "size"], hint)? },
+            _ => {
+                use SearchOrder::{Depth, Random, Size, Weighted};
+                let orders = [("depth", Depth), ("size", Size), ("random", Random), ("weighted", Weighted)];
+                Statement::Search { span: self.peek().span, order: self.one_of(&orders, hint)? }
+            }
         })
     }
 
@@ -119,18 +123,22 @@ impl Parser<'_> {
         Ok(path)
     }
 
-    /// Reads one of two words, and says whether it was the second.
-    fn either(&mut self, words: [&str; 2], hint: &str) -> Parsed<bool> {
-        let Some(which) = words.iter().position(|word| word.eq_ignore_ascii_case(self.text(self.peek())))
+    /// Reads one of several words, and returns what it stands for.
+    fn one_of<T: Copy>(&mut self, words: &[(&str, T)], hint: &str) -> Parsed<T> {
+        let Some(&(_, meaning)) =
+            words.iter().find(|(word, _)| word.eq_ignore_ascii_case(self.text(self.peek())))
         else {
-            return self.unexpected(&format!("`{}` or `{}`", words[0], words[1]), hint);
+            let mut quoted: Vec<_> = words.iter().map(|(word, _)| format!("`{word}`")).collect();
+            let last = quoted.pop().unwrap_or_default();
+            return self.unexpected(&format!("{} or {last}", quoted.join(", ")), hint);
         };
         self.advance();
-        Ok(which == 1)
+        Ok(meaning)
     }
 
     fn environment(&mut self) -> Parsed<Environment> {
-        let is_instance = self.either([":type", ":instance"], "write `:begin :type.` and `:end :type.`")?;
+        let is_instance =
+            self.one_of(&[(":type", false), (":instance", true)], "write `:begin :type.` and `:end :type.`")?;
         if self.text(self.peek()).eq_ignore_ascii_case(":status") {
             self.advance();
             self.name(fold_name, "a status", "write `:begin :instance :status rule.`")?;

@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use urform::{Grammar, Order, Search};
+use urform::{Grammar, Search};
 
 use super::http::{Connection, Status};
 use super::question::{self, MAX_PICTURES, Question};
 use super::{Workbench, image, report};
+use crate::cli::args::OrderName;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::series::{DEFAULT_PICTURES, Ending, MAX_REPEATS, Numbered, Series};
 use crate::cli::terminal::counted;
@@ -56,7 +57,7 @@ fn answers(
     let args = bench.arguments(question)?;
     let series = Series::new(&args, grammar, 1)?;
     let query = &series.searching.query;
-    let order = if query.default_order() == Order::Size { "size" } else { "depth" };
+    let order = OrderName::of(query.default_order()).word();
     connection.event(&json!({ "event": "query", "doc": query.doc(), "order": order }));
 
     let (listener, mut due) = (connection.clone(), Instant::now() + PROGRESS_INTERVAL);
@@ -93,10 +94,18 @@ fn answers(
             (found, Some(format!("The next {} looked like these.", counted(MAX_REPEATS, "answer"))))
         }
     };
+    let remarks = series.searching.remarks(&search).into_iter().map(|remark| sentence(&remark));
+    let note = Some(remarks.chain(note).collect::<Vec<_>>().join(" ")).filter(|note| !note.is_empty());
     let is_explicable = found == 0 && !search.was_cut() && args.search.min_steps.is_none();
     let explanation = if is_explicable { report::diagnostics(&search.explain()) } else { Vec::new() };
     let more = (more > found).then_some(more);
     Ok(json!({ "event": "end", "more": more, "note": note, "explanation": explanation }))
+}
+
+/// A remark of the command's as the page shows it.
+fn sentence(remark: &str) -> String {
+    let (first, rest) = remark.split_at(remark.chars().next().map_or(0, char::len_utf8));
+    format!("{}{rest}.", first.to_uppercase())
 }
 
 /// Sends as text the answer that the search stands at, and those after it.

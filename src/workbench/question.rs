@@ -13,8 +13,20 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::cli::series::Series;
 
 /// The options that the page may set, each with a value or, if that is empty, without.
-const OPTIONS: [&str; 10] =
-    ["query", "where", "order", "seed", "min-steps", "max-steps", "shape", "colour", "outline", "format"];
+const OPTIONS: [&str; 12] = [
+    "query",
+    "where",
+    "order",
+    "seed",
+    "min-steps",
+    "max-steps",
+    "minimize",
+    "maximize",
+    "shape",
+    "colour",
+    "outline",
+    "format",
+];
 pub const MAX_PICTURES: u64 = 1000;
 
 #[derive(Deserialize)]

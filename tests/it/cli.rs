@@ -77,7 +77,10 @@ fn an_endless_search_stops_at_its_budget_and_keeps_its_pictures() {
     assert!(scratch.read("out/index.html").contains("0002.svg"));
     assert_eq!(scratch.fails("solve g.tdl --path DRAW.RADIUS --memory 20MiB", 3, &["ping"]).stdout, "1\n2\n");
 
-    scratch.write("g.tdl", "never := *top* & [ N #n & 1..999999999999, M 0 & (#n * 2) ]. :query q := never.");
+    scratch.write(
+        "g.tdl",
+        "never := *top* & [ N #n & 1..999999999999, M 2 & (noise(#n, 0)) ]. :query q := never.",
+    );
     scratch.fails("solve g.tdl --timeout 0.2", 3, &["ran out of time", "`never`"]);
 }
 

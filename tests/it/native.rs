@@ -57,7 +57,8 @@ fn budgets_stop_compiled_code() {
         parse("up := *top* & [ N #n & integer, NEXT up & [ N (#n + 1) ] ]. :query main := up & [ N 0 ].");
     let error = ask(&grows, "up").search().memory(1 << 24).count().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Memory);
-    let spins = parse("no := *top* & [ N #n & 0..1000000000000000, M 0 & (> #n * #n) ]. :query main := no.");
+    let spins =
+        parse("no := *top* & [ N #n & 0..1000000000000000, M 0 & (> noise(#n, 0)) ]. :query main := no.");
     let error = ask(&spins, "no").search().timeout(Duration::from_millis(50)).count().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Time);
 }

@@ -292,7 +292,7 @@ fn saving_keeps_the_encoding_and_the_line_ends() {
 #[test]
 fn hanging_up_cancels_the_search() {
     let server = Server::new("inside --timeout 1h");
-    let endless = "n := *top* & [ A #a & 0..1000000000000000, B -1 & (#a * #a) ]. :query main := n.";
+    let endless = "n := *top* & [ A #a & 0..1000000000000000, B -1 & (noise(#a, 0)) ]. :query main := n.";
     let asked = json!({ "file": "g.tdl", "drafts": { "g.tdl": endless } });
     let stream = server.send(&server.request("gallery", "", &asked));
     let mut lines = BufReader::new(&stream).lines().map(Result::unwrap);

@@ -140,6 +140,8 @@ pub(in crate::engine) enum Instr {
         register: Register,
         needs: Needs,
     },
+    /// Runs the goals that were woken, and looks through the chain of undecided differences.
+    CheckDifferences,
     /// Runs the goals that were woken. It stops the walker if a goal has met a fault.
     Settle,
     /// Does the same, counts the move, and stops the walker at its bound on steps or on moves.

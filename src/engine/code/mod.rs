@@ -187,9 +187,13 @@ impl Generator<'_> {
 
     /// Ends the code that applies a constraint.
     fn conclude(&mut self, leaf: TypeId, may_wake: bool) {
+        let has_differences = self.program.differences.is_some();
+        if has_differences {
+            self.emit(Instr::CheckDifferences);
+        }
         if self.code.style != Style::Plain {
             self.emit(Instr::Count { step: self.program.guides[leaf.index()].is_step.then_some(leaf) });
-        } else if may_wake {
+        } else if may_wake || has_differences {
             self.emit(Instr::Settle);
         }
     }

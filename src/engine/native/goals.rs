@@ -121,6 +121,7 @@ impl Assembler<'_> {
             ; mov ARG, [WALKER + at!(machine.woken.len)]; test ARG, ARG; jz >settled
             ; mov TEMP, [WALKER + at!(machine.woken.start)]; mov ADDR_D, [TEMP + ARG * 4 - 4]
             ; mov [rsp + count], ARG; mov [rsp + record], ADDR
+            ; inc QWORD [WALKER + at!(machine.wakings)]
             ; mov CELL_D, [HEAP + ADDR * 8 + Record::NEXT as i32 * 8 + PAYLOAD]; mov [TEMP + ARG * 4 - 4], CELL_D
             ; cmp CELL_D, 1; sbb ARG, 0; mov [WALKER + at!(machine.woken.len)], ARG
             ; mov ARG_D, [HEAP + ADDR * 8 + Record::GOAL as i32 * 8 + PAYLOAD]; not ARG
@@ -132,6 +133,7 @@ impl Assembler<'_> {
         let mut starts = vec![self.ops.offset().0; self.program.goals.len()];
         emit!(self
             ; =>slow
+            ; dec QWORD [WALKER + at!(machine.wakings)]
             ; mov ARG, [rsp + count]; mov [WALKER + at!(machine.woken.len)], ARG
             ; mov TEMP, [WALKER + at!(machine.woken.start)]; mov ADDR, [rsp + record]; mov [TEMP + ARG * 4 - 4], ADDR_D
             ; mov ARG_D, [rsp + CALLER]; call ->serve

@@ -86,7 +86,7 @@ impl<'a> Assembler<'a> {
             Instr::LastCall { offset, header, ref duties } => self.last_call(offset, header, duties),
             Instr::Return => self.pop_frame(),
             Instr::Fulfil => self.fulfil(),
-            Instr::Sweep => self.sweep(),
+            Instr::Sweep if self.program.differences.is_none() => self.sweep(),
             _ => {
                 self.serve();
                 return None;

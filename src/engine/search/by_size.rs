@@ -108,7 +108,7 @@ impl BySize {
                     self.width = (self.width / 4).max(1);
                     self.begin_pass();
                 }
-                Event::Paused => return Outcome::Paused,
+                Event::Paused | Event::Stalled => return Outcome::Paused,
                 // A fault is only due once the smaller answers are out.
                 Event::Fault if self.width > 1 => {
                     self.width = 1;

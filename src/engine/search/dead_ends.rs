@@ -10,8 +10,8 @@ use crate::engine::program::Program;
 use crate::engine::walker::{Observer, Policy, Walker};
 use crate::grammar::TypeId;
 
-/// The search for the furthest point gives up after this many moves, or with this much memory.
-const MAX_MOVES: u64 = 1_000_000;
+/// The search for the furthest point gives up after so many tries for each move that it may make, or with this much memory.
+const TRIES_PER_MOVE: u64 = 10;
 const MAX_BYTES: u64 = 256 << 20;
 /// A dead end is explained by this many alternatives at most, and so many dead ends are.
 const MAX_ALTERNATIVES: usize = 2000;
@@ -33,8 +33,14 @@ pub(crate) fn query_failure(program: &Program) -> Option<Failure> {
     Machine::diagnose_query(program)
 }
 
-/// Reports the furthest point of a search, and the equally far ones right after it.
-pub(crate) fn dead_ends(program: &Program, max_steps: u64, mut report: impl FnMut(DeadEnd<'_>)) {
+/// Reports the furthest point of a search without the reasoner, and the equally far ones right after it.
+/// Returns whether that search has come to its end by itself, within `max_moves`.
+pub(crate) fn dead_ends(
+    program: &Program,
+    max_steps: u64,
+    max_moves: u64,
+    mut report: impl FnMut(DeadEnd<'_>),
+) -> bool {
     let observer = Observer::default();
     let start = |observer: Option<Observer>| {
         let mut explorer = Explorer::new(program, Style::Watched, &Setup { observer, ..Setup::default() });
@@ -47,18 +53,20 @@ pub(crate) fn dead_ends(program: &Program, max_steps: u64, mut report: impl FnMu
             explorer.reject();
             Some(())
         }
-        Event::Answer | Event::Paused => Some(()),
-        Event::Exhausted | Event::Fault => None,
+        Event::Answer | Event::Paused => (explorer.work() < TRIES_PER_MOVE * max_moves).then_some(()),
+        Event::Exhausted | Event::Fault | Event::Stalled => None,
     };
     let mut explorer = start(Some(observer.clone()));
-    let mut is_furthest = false;
-    while !is_furthest && explorer.moves() < MAX_MOVES && explorer.bytes() < MAX_BYTES {
-        is_furthest = advance(&mut explorer, MAX_MOVES).is_none();
+    let mut has_ended = false;
+    while !has_ended && explorer.moves() < max_moves && explorer.bytes() < MAX_BYTES {
+        has_ended = advance(&mut explorer, max_moves).is_none();
     }
-    let Some(depth) = observer.lock().deepest_failure else { return };
+    let is_furthest =
+        has_ended && explorer.work() < TRIES_PER_MOVE * max_moves && explorer.walker.machine.fault.is_none();
+    let Some(depth) = observer.lock().deepest_failure else { return is_furthest };
 
     let (mut explorer, mut reported, mut last) = (start(None), 0, None);
-    while reported < MAX_DEAD_ENDS && explorer.moves() <= MAX_MOVES {
+    while reported < MAX_DEAD_ENDS && explorer.moves() <= max_moves {
         if explorer.depth() == depth
             && last.replace(explorer.moves()) != Some(explorer.moves())
             && let Some((node, ty)) = explorer.peek(program)
@@ -93,11 +101,12 @@ pub(crate) fn dead_ends(program: &Program, max_steps: u64, mut report: impl FnMu
                 reported += 1;
             }
         } else if reported > 0 && explorer.depth() < depth {
-            return;
+            break;
         }
         let next = explorer.moves() + 1;
         if advance(&mut explorer, next).is_none() {
-            return;
+            break;
         }
     }
+    is_furthest
 }

@@ -1,9 +1,8 @@
 //! Answers in depth order: one run, which takes alternatives in the order of their definitions.
 
-use super::explorer::{Event, Explorer, Setup};
+use super::explorer::{Event, Explorer};
 use super::seen::Seen;
 use super::{Outcome, Plan};
-use crate::engine::code::Style;
 use crate::engine::program::Program;
 
 pub(crate) struct DepthFirst {
@@ -15,11 +14,7 @@ pub(crate) struct DepthFirst {
 }
 
 impl DepthFirst {
-    pub fn new(program: &Program, plan: Plan, setup: &Setup) -> Self {
-        let is_plain =
-            (plan.min_steps, plan.max_steps) == (0, u64::MAX) && !program.model.directives.has_memo();
-        let mut explorer =
-            Explorer::new(program, if is_plain { Style::Plain } else { Style::Counted }, setup);
+    pub fn new(mut explorer: Explorer, plan: Plan) -> Self {
         explorer.walker.max_steps = plan.max_steps;
         Self { explorer, min_steps: plan.min_steps, seen: Seen::default(), was_cut: false }
     }
@@ -47,7 +42,7 @@ impl DepthFirst {
                     self.explorer.reject();
                 }
                 Event::Exhausted => return Outcome::Exhausted,
-                Event::Paused => return Outcome::Paused,
+                Event::Paused | Event::Stalled => return Outcome::Paused,
                 Event::Fault => return Outcome::Fault,
             }
         }

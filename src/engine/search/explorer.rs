@@ -4,15 +4,21 @@
 //! This is where the two back ends meet: it runs native code where there is some, and the
 //! interpreter otherwise, and has missing code made for either.
 
+use super::follower::Follower;
+use crate::budget::DEFAULT_MEMORY;
 use crate::engine::code::{Code, FAIL, Instr, Pc, RETURN, Style};
 use crate::engine::fingerprint;
 use crate::engine::goals::Fault;
 use crate::engine::heap::Spot;
 use crate::engine::native::Native;
 use crate::engine::program::Program;
+use crate::engine::reasoner::{Halt, Reasoner};
 use crate::engine::walker::{Observer, Policy, Stop, Walker};
 use crate::grammar::TypeId;
 use crate::hash::Fingerprint;
+
+/// How much work a try is when a reasoner follows it, besides the reasoner's own.
+const FOLLOWED_TRY: u64 = 10;
 
 /// Why a run has returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,16 +31,53 @@ pub(super) enum Event {
     Exhausted,
     Paused,
     Fault,
+    /// An impatient run has lost its patience. It cannot go on.
+    Stalled,
 }
 
 /// How an explorer is to run.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Setup {
     pub observer: Option<Observer>,
     /// It makes no native code.
     pub is_interpreted: bool,
+    /// The budget. A search that runs in two ways at once gives one up rather than exceed it.
+    pub memory: u64,
+    pub reasoning: Reasoning,
     #[cfg(test)]
     pub tight: Option<Tight>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self {
+            observer: None,
+            is_interpreted: false,
+            memory: DEFAULT_MEMORY,
+            reasoning: Reasoning::WhereItPays,
+            #[cfg(test)]
+            tight: None,
+        }
+    }
+}
+
+impl Setup {
+    pub(super) fn reasoner(&self, program: &Program) -> Box<Reasoner> {
+        let reasoner = Reasoner::new(program, self.observer.clone());
+        #[cfg(test)]
+        let reasoner = reasoner.tightened(self.tight.map(|tight| tight.stride * 20));
+        Box::new(reasoner)
+    }
+}
+
+/// When a search calls on the reasoner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reasoning {
+    Never,
+    WhereItPays,
+    /// From the start, and with no plain search beside it.
+    #[cfg(test)]
+    Always,
 }
 
 /// Brings even a short search through the paths that make room, specialise and compile.
@@ -62,6 +105,7 @@ pub(crate) struct Explorer {
     must_backtrack: bool,
     /// This run has come to an answer.
     pub(super) has_answered: bool,
+    pub(super) follower: Option<Follower>,
 }
 
 impl Explorer {
@@ -84,7 +128,15 @@ impl Explorer {
             stride: ((1 << 18) / (longest + program.max_size)).clamp(1, 1 << 13),
             must_backtrack: holds.is_err(),
             has_answered: false,
+            follower: None,
         }
+    }
+
+    /// An explorer whose moves a reasoner follows, so that it gives up hopeless derivations sooner.
+    pub(super) fn followed(program: &Program, setup: &Setup, reasoner: Box<Reasoner>) -> Self {
+        let mut explorer = Self::new(program, Style::Watched, setup);
+        explorer.follower = Some(Follower::new(reasoner, &mut explorer.walker));
+        explorer
     }
 
     /// Begins a new run from the start.
@@ -92,6 +144,7 @@ impl Explorer {
         let walker = &mut *self.walker;
         walker.rewind();
         walker.steering.restart(policy);
+        self.follower.iter_mut().for_each(Follower::restart);
         // Runs that try nothing must still come to a pause.
         walker.machine.spend(1);
         (walker.machine.fault, walker.max_steps) = (self.start.flatten(), max_steps);
@@ -139,7 +192,14 @@ impl Explorer {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.walker.bytes()
+        self.walker.bytes() + self.follower.as_ref().map_or(0, Follower::bytes)
+    }
+
+    /// Grows with the time spent. A unit is a try in native code.
+    pub(super) fn work(&self) -> u64 {
+        let (tried, wakings) = (self.walker.machine.tried(), self.walker.machine.wakings);
+        wakings / 2
+            + self.follower.as_ref().map_or(tried, |follower| FOLLOWED_TRY * tried + follower.reasoner.work())
     }
 
     /// Gives up the current derivation, so that running again backtracks.
@@ -157,6 +217,17 @@ impl Explorer {
         self.walker.max_moves = max_moves;
         loop {
             let walker = &mut *self.walker;
+            if let Some(follower) = self.follower.as_mut().filter(|_| !self.must_backtrack) {
+                match follower.keep_up(program, walker) {
+                    Ok(()) => {}
+                    Err(Halt::Paused) => return Event::Paused,
+                    Err(Halt::Stuck) => return Event::Stalled,
+                    Err(Halt::Wipeout | Halt::Mismatch) => self.must_backtrack = true,
+                }
+            }
+            if self.follower.is_some() {
+                walker.max_moves = walker.moves + 1;
+            }
             if !self.must_backtrack && walker.progress.steps > walker.max_steps {
                 return Event::Cut(walker.progress.steps);
             } else if !self.must_backtrack && walker.machine.fault.is_some() {
@@ -168,7 +239,15 @@ impl Explorer {
                 return Event::Paused;
             }
             let pc = if std::mem::take(&mut self.must_backtrack) { FAIL } else { walker.resume };
-            match self.execute(program, pc) {
+            let stop = self.execute(program, pc);
+            if let Some(outcome) =
+                self.follower.as_mut().and_then(|it| it.attend(program, &mut self.walker, stop))
+            {
+                self.must_backtrack = outcome.is_err();
+                continue;
+            }
+            match stop {
+                Stop::Integer(_) => return Event::Stalled,
                 Stop::Cut(needed) => return Event::Cut(needed),
                 Stop::End => {
                     (self.must_backtrack, self.has_answered) = (true, true);

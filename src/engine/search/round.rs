@@ -29,6 +29,8 @@ pub(super) struct Report {
     pub key: Option<Fingerprint>,
     /// It came to an answer, even if that was too small.
     has_finished: bool,
+    /// It was given up for its length or for its dead ends.
+    pub was_dropped: bool,
     /// The moves of its last derivation, and those that it took back.
     depth: u64,
     waste: u64,
@@ -159,6 +161,7 @@ impl Round {
                 0
             }
         };
+        let mut was_dropped = false;
         let key = loop {
             // The limits are looked at after fixed numbers of moves, wherever the pauses fall.
             let look_at = (explorer.moves() / LEAST_WASTE + 1) * LEAST_WASTE;
@@ -177,12 +180,16 @@ impl Round {
                     if explorer.depth() < depth.max(extra(explorer))
                         && explorer.moves() - explorer.depth() < waste.max(extra(explorer)) => {}
                 Event::Fault => return Err(Outcome::Fault),
-                _ => break None,
+                event => {
+                    was_dropped = event == Event::Paused;
+                    break None;
+                }
             }
         };
         Ok(Report {
             key,
             has_finished: explorer.has_answered,
+            was_dropped,
             depth: explorer.depth(),
             waste: explorer.moves() - explorer.depth(),
             bias: self.dice(attempt).bias,

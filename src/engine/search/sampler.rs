@@ -15,8 +15,8 @@ use super::by_size::BySize;
 use super::explorer::Explorer;
 use super::round::{LEAST_MOVES, Report, Round, Tally};
 use super::seen::Seen;
+use super::threads::on_threads;
 use super::{Outcome, Plan};
-use crate::budget;
 use crate::engine::code::Style;
 use crate::engine::program::Program;
 use crate::engine::walker::Walker;
@@ -38,6 +38,8 @@ pub(crate) struct Sampler {
     turn: Option<u64>,
     turns_in_vain: u32,
     by_size_ran_last: bool,
+    /// An attempt was given up that might have led to an answer.
+    pub has_dropped: bool,
 }
 
 impl Sampler {
@@ -53,6 +55,7 @@ impl Sampler {
             turn: None,
             turns_in_vain: 0,
             by_size_ran_last: false,
+            has_dropped: false,
         }
     }
 
@@ -123,6 +126,7 @@ impl Sampler {
     fn settle(&mut self, program: &Program, report: Report) -> bool {
         let is_new = report.key.is_some() && self.seen.is_new(report.key);
         self.tally.note(report, is_new);
+        self.has_dropped |= report.was_dropped;
         (self.attempt, self.has_begun) = (self.attempt + 1, false);
         if self.attempt == self.round.end {
             let moves = self.round.next(&mut self.tally);
@@ -140,15 +144,15 @@ impl Sampler {
     }
 
     /// Runs attempts of this round on `jobs` threads, and returns what `read` makes of up to
-    /// `wanted` new answers. An attempt that faults, or for which `may_go_on` says no, ends the
+    /// `wanted` new answers. An attempt that faults, or for which `may_go_on` says no when told its bytes, ends the
     /// batch before it. So if nothing is returned, `run` must take over and tell why.
     pub fn run_batch<T: Send>(
         &mut self,
         program: &Program,
         jobs: usize,
         wanted: u64,
-        may_go_on: impl Fn(&Explorer) -> bool + Sync,
-        read: impl Fn(&Explorer) -> T + Sync,
+        may_go_on: impl Fn(u64) -> bool + Sync,
+        read: impl Fn(&Walker, u64) -> T + Sync,
     ) -> Option<Vec<T>> {
         if self.turn.is_some() {
             return None;
@@ -169,9 +173,7 @@ impl Sampler {
                 end.fetch_min(last + 1, Ordering::Relaxed);
             }
         };
-        let allowance = budget::lent();
         let work = |explorer: &mut Explorer| {
-            budget::lend(allowance);
             let mut done = Vec::new();
             loop {
                 let attempt = next.fetch_add(1, Ordering::Relaxed);
@@ -183,10 +185,14 @@ impl Sampler {
                             if is_new {
                                 note_fruitful(attempt);
                             }
-                            done.push((attempt, report, is_new.then(|| read(explorer))));
+                            done.push((
+                                attempt,
+                                report,
+                                is_new.then(|| read(&explorer.walker, explorer.bytes())),
+                            ));
                             break;
                         }
-                        Err(Outcome::Paused) if may_go_on(explorer) => {}
+                        Err(Outcome::Paused) if may_go_on(explorer.bytes()) => {}
                         Err(_) => drop(end.fetch_min(attempt, Ordering::Relaxed)),
                     }
                 }
@@ -195,16 +201,7 @@ impl Sampler {
                 }
             }
         };
-        let mut done: Vec<_> = std::thread::scope(|scope| {
-            let (own, others) = self.explorers.split_at_mut(1);
-            let helpers: Vec<_> = others.iter_mut().map(|explorer| scope.spawn(|| work(explorer))).collect();
-            let own = work(&mut own[0]);
-            helpers
-                .into_iter()
-                .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .chain(own)
-                .collect()
-        });
+        let mut done = on_threads(&mut self.explorers, work);
         let end = end.into_inner();
         done.retain(|(attempt, ..)| *attempt < end);
         done.sort_by_key(|(attempt, ..)| *attempt);

@@ -36,7 +36,11 @@ impl Walker {
             Instr::Guide { ty, then } => self.obey_guide(program, ty, pc, then),
             Instr::Arrive { ty, then } => {
                 (self.steering.is_choice, self.steering.is_retry) = (false, false);
-                if self.steering.is_peeking { self.stop(Stop::Arrived(ty), pc) } else { then }
+                match (self.steering.is_peeking, self.steering.is_followed) {
+                    (true, _) => self.stop(Stop::Arrived(ty), pc),
+                    (false, true) => self.stop(Stop::Arrived(ty), then),
+                    (false, false) => then,
+                }
             }
 
             Instr::Match(_) | Instr::Atom(_) | Instr::Claim { .. } | Instr::Apply(_)
@@ -91,6 +95,7 @@ impl Walker {
                 self.seal(register, needs);
                 pc + 1
             }
+            Instr::CheckDifferences => unless_failed(self.machine.settle_all(program)),
             Instr::Settle => match self.machine.settle(program) {
                 Ok(()) if self.machine.fault.is_some() => self.stop(Stop::Pause, pc + 1),
                 attempt => unless_failed(attempt),

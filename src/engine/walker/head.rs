@@ -22,7 +22,7 @@ impl Walker {
             let (info, constraint) = (program.ty(leaf), program.constraint(leaf));
             if info.kind != Kind::Leaf {
                 walker.machine.heap.set(walker.subject, program.free(leaf));
-                return Ok(());
+                return walker.machine.settle_all(program);
             }
             let node = walker.machine.claim(walker.subject, Cell::typed(Tag::Resolved, leaf), info.size);
             walker.machine.apply(program, constraint, node)?;

@@ -41,8 +41,10 @@ pub(super) enum Stop {
     /// No choice is left to return to.
     Exhausted,
     Missing(Missing),
-    /// While peeking: it has come to a subject of this type.
+    /// While peeking or being followed: it has come to a subject of this type.
     Arrived(TypeId),
+    /// It is about to take the value at this position of a range, and is followed or impatient.
+    Integer(i64),
 }
 
 pub(crate) struct Walker {
@@ -91,9 +93,16 @@ pub(crate) struct Walker {
 impl Walker {
     /// A walker at the start of the query, and whether the query's own constraint holds.
     pub(super) fn new(program: &Program, style: Style) -> (Self, Attempt) {
+        let mut walker = Self::blank(program, style);
+        let holds = walker.machine.apply(program, &program.query, walker.node);
+        walker.commit();
+        (walker, holds)
+    }
+
+    /// A walker whose current node is yet to be given the query, in its only slot.
+    pub(super) fn blank(program: &Program, style: Style) -> Self {
         let mut machine = Machine::new(program);
         let holder = machine.heap.allocate(Cell::typed(Tag::Resolved, TypeId::TOP), 2);
-        let holds = machine.apply(program, &program.query, holder);
         let mut walker = Self {
             machine,
             index: Index::new(program),
@@ -121,8 +130,7 @@ impl Walker {
             root: holder + 1,
         };
         walker.frames.push(Frame { node: 0, pc: SWEEP, up: 0 });
-        walker.commit();
-        (walker, holds)
+        walker
     }
 
     /// A walker that has only the query.
@@ -137,6 +145,10 @@ impl Walker {
     /// The query's node.
     pub fn root(&self) -> Spot {
         self.heap().load(self.root)
+    }
+
+    pub(super) fn root_slot(&self) -> Addr {
+        self.root
     }
 
     /// The memory in use, as the budget counts it.

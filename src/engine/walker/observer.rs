@@ -44,7 +44,7 @@ impl Observer {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn count(&self, ty: TypeId, failed_after: Option<u64>) {
+    pub(in crate::engine) fn count(&self, ty: TypeId, failed_after: Option<u64>) {
         let mut observations = self.lock();
         let length = observations.work.len().max(ty.index() + 1);
         observations.work.resize(length, [0; 2]);

@@ -48,6 +48,11 @@ pub(in crate::engine) struct Steering {
     pub observer: Option<Observer>,
     /// The walk is to stop at the next subject.
     pub is_peeking: bool,
+    /// It stops at each subject, and in order before each value of a range that has not been vetted.
+    pub is_followed: bool,
+    pub is_vetted: bool,
+    /// In random order, it stops when so many values of one range have failed.
+    pub patience: Option<i64>,
     /// For the observer: the subject leaves a choice, and the search has come back to it.
     pub(super) is_choice: bool,
     pub(super) is_retry: bool,
@@ -170,7 +175,14 @@ impl Walker {
         let range = self.heap().load(self.subject);
         let last = self.heap().last_offset(range.cell);
         let (offset, is_last) = match &self.steering.policy {
+            Policy::InOrder if self.steering.is_followed && !std::mem::take(&mut self.steering.is_vetted) => {
+                self.machine.fuel += 1;
+                return self.stop(Stop::Integer(position), NEXT_INTEGER);
+            }
             Policy::InOrder => (position, position == last),
+            Policy::Random(_) if self.steering.patience == Some(position) => {
+                return self.stop(Stop::Integer(position), FAIL);
+            }
             Policy::Random(dice) => {
                 (dice.deal(self.progress.history, position, last, &mut self.steering.deals), position == last)
             }

@@ -73,7 +73,8 @@ impl Walker {
             }
             return self.resolve(code, spot, ty);
         }
-        self.passed.push(spot.addr);
+        // A follower knows nodes by their slots.
+        self.passed.push(if self.steering.is_followed { self.node + offset } else { spot.addr });
         pc + 1
     }
 
@@ -129,8 +130,14 @@ impl Walker {
         if self.settled as usize != self.passed.len
             && let Some(entry) = self.sweep_unsettled(program, code)
         {
-            entry
-        } else if self.is_tallying && self.machine.fault.is_none() {
+            return entry;
+        } else if program.differences.is_some() && !self.steering.is_peeking {
+            if self.machine.check_differences(program).is_err() {
+                return FAIL;
+            }
+            self.machine.fault = self.machine.fault.or(self.machine.waiting_difference(program));
+        }
+        if self.is_tallying && self.machine.fault.is_none() {
             self.tally += 1;
             FAIL
         } else {
@@ -174,12 +181,12 @@ impl Walker {
     /// At the walk's end: an expression that still waits. Every unknown node was passed, so it
     /// hangs on one of those.
     #[cold]
-    fn waiting_expression(&self, program: &Program) -> Option<Fault> {
+    pub(in crate::engine) fn waiting_expression(&self, program: &Program) -> Option<Fault> {
         let heap = self.heap();
         self.passed.as_slice().iter().map(|&addr| heap.load(addr)).find_map(|spot| {
             let goal = heap
                 .goals_on(spot.cell)
-                .filter(|&id| matches!(program.goals[id as usize].kind, GoalKind::Compare(..)))
+                .filter(|&id| !matches!(program.goals[id as usize].kind, GoalKind::Matches(_)))
                 .last()?;
             Some(Fault { goal, reason: Reason::StillWaits(spot.addr) })
         })

@@ -11,7 +11,7 @@ import * as files from "./files.js";
 /** How long typing must pause before a search starts, in milliseconds. */
 const PAUSE = 40;
 /** The keys of the address that are options of `urform gallery`. */
-const OPTIONS = ["query", "where", "order", "seed", "min-steps", "max-steps", "shape", "colour"];
+const OPTIONS = ["query", "where", "order", "seed", "min-steps", "max-steps", "minimize", "maximize", "shape", "colour"];
 
 const latest = new Latest();
 let timer = 0;

@@ -11,6 +11,11 @@ const swatch = byId("swatch", HTMLInputElement);
 /** The order that the grammar takes unless it is told another. */
 let ownOrder = "depth";
 
+/** @param {string} order */
+function isRandom(order) {
+  return order === "random" || order === "weighted";
+}
+
 function newSeed() {
   return String(1 + Math.floor(Math.random() * 999_999));
 }
@@ -20,7 +25,7 @@ function show() {
   if (String(queries) !== form.query.dataset.names) fill(form.query, ...queries.map((value) => h("option", { value }, value)));
   form.query.dataset.names = String(queries);
   /** @type {Record<string, string>} */
-  const defaults = { query: queries[0] ?? "", order: address.get("seed") ? "random" : ownOrder };
+  const defaults = { query: queries[0] ?? "", order: address.get("seed") && !isRandom(ownOrder) ? "random" : ownOrder };
   for (const field of fields) {
     const value = address.get(field.name) || (defaults[field.name] ?? "");
     // The address can say more than the list offers, such as an instance for a query.
@@ -31,20 +36,22 @@ function show() {
   }
   form.query.parentElement.hidden = !form.query.value;
   form.where.placeholder = good?.grammar.hasCells ? "[ SIZE 12 ]" : good?.grammar.hasShapes ? "[ STEPS 8 ]" : queries.length ? "[ FEATURE value ]" : "a type or a term";
-  byId("seeding").hidden = form.order.value !== "random";
+  byId("seeding").hidden = !isRandom(form.order.value);
   byId("looks").hidden = !good?.grammar.hasCells && !address.get("shape") && !address.get("colour");
   if (/^#[\da-f]{6}$/i.test(address.get("colour"))) swatch.value = address.get("colour");
 }
 
 /** Without a seed in it, the address would not give the same pictures again. */
 export function ensureSeed() {
-  if (address.get("order") === "random" && !address.get("seed")) address.set({ seed: newSeed() });
+  if (isRandom(address.get("order") || ownOrder) && !address.get("seed")) address.set({ seed: newSeed() });
 }
 
 form.addEventListener("input", ({ target }) => {
   const field = fields.find((own) => own === target);
   if (target === swatch) address.set({ colour: swatch.value });
-  else if (field?.name === "order") address.set({ order: field.value, seed: field.value === "random" ? newSeed() : "" });
+  else if (field?.name === "order") address.set({ order: field.value, seed: isRandom(field.value) ? newSeed() : "" });
+  else if (field?.name === "minimize") address.set({ minimize: field.value, maximize: "" });
+  else if (field?.name === "maximize") address.set({ maximize: field.value, minimize: "" });
   else if (field?.name === "query") address.set({ query: field.value, choices: "" });
   else if (field && (field.value || field.name !== "seed")) address.set({ [field.name]: field.value });
 });
@@ -54,7 +61,10 @@ byId("reseed").onclick = () => address.set({ seed: newSeed() });
 
 address.moved.on(show);
 progressed.on((progress) => {
-  if (progress.event === "query") ownOrder = progress.order;
+  if (progress.event === "query") {
+    ownOrder = progress.order;
+    ensureSeed();
+  }
   if (progress.event === "grammar" || progress.event === "query") show();
   if (progress.event === "grammar") form.where.ariaInvalid = "false";
   if (progress.event === "failed") {

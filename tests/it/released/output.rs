@@ -10,6 +10,16 @@ use crate::support::{Scratch, project};
 /// What is recorded of a run, in the order of a table's columns.
 const COLUMNS: [&str; 4] = ["exit status", "standard output", "standard error", "files"];
 
+/// What the command says today, and what the release said in its place.
+const REWORDED: [(&str, &str); 3] = [
+    (
+        "note: the random order has given up some long or hard derivations; `--order weighted` keeps to the true weights\n",
+        "",
+    ),
+    ("only a random order has a seed", "only the random order has a seed"),
+    ("`--order random` or `--order weighted`", "`--order random`"),
+];
+
 /// Declares a test for each table.
 macro_rules! tables {
     ($($name:ident),*) => {
@@ -72,7 +82,9 @@ fn observe(binary: &Path, scratch: &Scratch, arguments: &str) -> [String; 4] {
     fs::remove_dir_all(scratch.path("out")).unwrap();
     let status = output.status.code().map_or("killed".to_owned(), |code| code.to_string());
     let checksum = |bytes: &[u8]| format!("{:08x}", crc32fast::hash(bytes));
-    [status, checksum(&output.stdout), checksum(&output.stderr), checksum(&files)]
+    let said = String::from_utf8_lossy(&output.stderr).into_owned();
+    let said = REWORDED.iter().fold(said, |said, (now, then)| said.replace(now, then));
+    [status, checksum(&output.stdout), checksum(said.as_bytes()), checksum(&files)]
 }
 
 /// Fails with a list of the table's cases that differ, and in what.

@@ -4,15 +4,18 @@
 //! Native code and the interpreter also run with next to no room on their stacks, so that they come
 //! through every path that makes room.
 
-#[path = "../../tests/it/naive/generate.rs"]
+#[path = "../../../tests/it/naive/generate.rs"]
 mod generate;
-#[path = "../../tests/it/naive/relations.rs"]
+#[path = "../../../tests/it/naive/puzzles.rs"]
+mod puzzles;
+mod reasoning;
+#[path = "../../../tests/it/naive/relations.rs"]
 mod relations;
-#[path = "../../tests/it/naive/resolver.rs"]
+#[path = "../../../tests/it/naive/resolver.rs"]
 mod resolver;
 // The other tests use the rest of it.
 #[allow(dead_code)]
-#[path = "../../tests/it/naive/rng.rs"]
+#[path = "../../../tests/it/naive/rng.rs"]
 mod rng;
 
 use std::sync::Arc;
@@ -23,7 +26,7 @@ use self::rng::Rng;
 use super::{Grammar, Query, Search};
 use crate::answer::Value;
 use crate::diagnostic::ErrorKind;
-use crate::engine::{Order, Tight};
+use crate::engine::{Order, Reasoning, Tight};
 use crate::print::Format;
 
 const MAX_TRIED: u64 = 20_000;
@@ -33,11 +36,28 @@ fn cases(default: u64) -> u64 {
     std::env::var("URFORM_CASES").map_or(default, |cases| cases.parse().unwrap())
 }
 
-/// The query's search in each way but the watched one. The seed decides how tight the stacks are.
+/// The query's search without the reasoner.
+fn plain(query: &Query) -> Search {
+    let mut search = query.search();
+    search.setup.reasoning = Reasoning::Never;
+    search
+}
+
+/// The query's search with the reasoner from the start. For half of the seeds, it soon stops looking ahead,
+/// and learns and restarts at once.
+fn reasoning(query: &Query, seed: u64) -> Search {
+    let mut search = query.search();
+    search.setup.reasoning = Reasoning::Always;
+    search.setup.tight =
+        (seed % 2 == 1).then_some(Tight { stride: 1 + seed as u32 % 30, spare: 1000, patience: 0 });
+    search
+}
+
+/// The query's search in each plain way but the watched one. The seed decides how tight the stacks are.
 fn ways(query: &Query, seed: u64) -> [(&'static str, Search); 3] {
     let mut rng = Rng::with_seed(seed);
     let mut tight = |most_spare: usize| {
-        let mut search = query.search();
+        let mut search = plain(query);
         search.setup.tight = Some(Tight {
             stride: rng.choice([1, 2, 5, 23, 100]).unwrap(),
             spare: rng.usize(..=most_spare),
@@ -88,7 +108,7 @@ fn compare_ways(cases: u64, text: impl Fn(&mut Rng) -> String) {
         let other =
             [(Order::Depth, 25), (Order::Size, 40), (Order::Random(seed), u64::MAX)][seed as usize % 3];
         for (order, steps) in [(Order::Depth, u64::MAX), other] {
-            let expected = outcome(query.search().order(order).max_steps(steps).count_work());
+            let expected = outcome(plain(&query).order(order).max_steps(steps).count_work());
             fruitful += u64::from(expected.results.len() > 1 && order == Order::Depth && steps == u64::MAX);
             for (way, search) in ways(&query, seed) {
                 let found = outcome(search.order(order).max_steps(steps));
@@ -127,6 +147,11 @@ fn all_ways_agree_on_random_relations() {
 #[test]
 fn all_ways_agree_on_random_list_programs() {
     compare_ways(cases(120), relations::on_lists);
+}
+
+#[test]
+fn all_ways_agree_on_random_tiles() {
+    compare_ways(cases(60), puzzles::tiles);
 }
 
 fn show(value: Value<'_>, depth: usize) -> String {
@@ -169,8 +194,11 @@ fn compare_with_naive() {
         if !expected.is_ordered {
             expected.answers.sort();
         }
-        for (way, search) in ways(&grammar.query().build().unwrap(), seed) {
-            let mut search = search.memory(1 << 16);
+        let query = grammar.query().build().unwrap();
+        // Where the naive resolver ends with an expression waiting, the reasoner may solve it.
+        let reasoned = (expected.end == End::Complete).then(|| ("reasoning", reasoning(&query, seed)));
+        for (way, search) in ways(&query, seed).into_iter().chain(reasoned) {
+            let mut search = search.memory(if way == "reasoning" { 1 << 22 } else { 1 << 16 });
             let (mut answers, mut end, mut is_out_of_memory) = (Vec::new(), End::GaveUp, false);
             while end == End::GaveUp
                 && (expected.end != End::GaveUp || answers.len() < expected.answers.len())
