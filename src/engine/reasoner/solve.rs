@@ -57,6 +57,8 @@ pub(super) struct Strategy {
     /// With a seed, choices are random and by weight. It moves on with each throw.
     seed: Option<u64>,
     setback: Option<Setback>,
+    /// The work at which it pauses next, however many answers it finds until then.
+    pause_at: u64,
     /// The last commit has not been followed by a look ahead yet.
     must_look: bool,
     /// No upcoming variable before this place is open.
@@ -83,6 +85,7 @@ impl Default for Strategy {
         Self {
             seed: None,
             setback: None,
+            pause_at: SLICE,
             must_look: true,
             next: 0,
             streak: TRUSTING,
@@ -160,7 +163,7 @@ impl Reasoner {
 
     /// Goes on to the next answer, or until something else needs the caller. No answer is found twice.
     pub(in crate::engine) fn solve(&mut self, program: &Program) -> Finding {
-        let until = self.work() + SLICE;
+        let until = self.strategy.pause_at;
         loop {
             let outcome = match self.strategy.setback.take() {
                 Some(Setback::Exhausted) => {
@@ -179,7 +182,10 @@ impl Reasoner {
             };
             match outcome {
                 Ok(()) => {}
-                Err(Halt::Paused) => return Finding::Paused,
+                Err(Halt::Paused) => {
+                    self.strategy.pause_at = self.work() + SLICE;
+                    return Finding::Paused;
+                }
                 Err(Halt::Stuck) => return Finding::Stuck,
                 Err(halt) => self.strategy.setback = Some(Setback::Failure(halt)),
             }
