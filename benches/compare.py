@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times urform beside its peers in one run, and prints the tables of docs/performance.md.
 
-Needs Linux, cargo, git and the Debian packages time, swi-prolog-nox, gprolog, gcc and contextfree.
+Needs Linux, cargo, git and the Debian packages time, swi-prolog-nox, gprolog, gcc, gringo and contextfree.
 With URFORM_CORPUS set as for the tests, it also times the ERG.
 """
 
@@ -21,13 +21,20 @@ ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = ROOT / "benches" / "programs"
 GRAMMARS = ROOT / "grammars"
 URFORM = ROOT / "target" / "release" / "urform"
-PACKAGES = {"time": "time", "swipl": "swi-prolog-nox", "gplc": "gprolog", "gcc": "gcc", "cfdg": "contextfree"}
+PACKAGES = {
+    "time": "time",
+    "swipl": "swi-prolog-nox",
+    "gplc": "gprolog",
+    "gcc": "gcc",
+    "cfdg": "contextfree",
+    "clingo": "gringo",
+}
 # The commit of version 1, which later builds are measured against.
 RELEASE = "dd1ddd9"
 
 PARSER = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 PARSER.add_argument("rounds", nargs="?", type=int, default=3, help="how often each command runs (default 3)")
-PARSER.add_argument("--only", choices=["search", "drawing", "release"], help="print one table")
+PARSER.add_argument("--only", choices=["search", "constraints", "drawing", "release"], help="print one table")
 PARSER.add_argument("--released", type=Path, help=f"a build of {RELEASE}, which is otherwise made in target/")
 ARGUMENTS = PARSER.parse_args()
 ROUNDS: int = ARGUMENTS.rounds
@@ -47,6 +54,8 @@ SEARCHES: list[Search] = [
     ("attachments", "[ PHRASES 12 ]", 12, 742900),
     ("splits", "[ N 1000 ]", 1000, 501501),
 ]
+# A random search is timed once with each of these, and the median counts.
+SEEDS = range(1, 11)
 # Their Prolog only fails through the answers, and prints nothing.
 UNCOUNTED = {"permutations", "attachments", "splits"}
 
@@ -70,7 +79,8 @@ def run(command: Command) -> Run:
     started = time.perf_counter()
     child = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - started
-    if child.returncode != 0:
+    # clingo says by its status that it has found a model.
+    if child.returncode != (10 if command[0] == "clingo" else 0):
         sys.exit(f"failed: {command}\n{child.stderr}")
     return Run(seconds, int(child.stderr.split()[-1]) * 1024 / 1e6, child.stdout.strip())
 
@@ -78,7 +88,7 @@ def run(command: Command) -> Run:
 def measure(*commands: Command) -> list[Run]:
     """Runs the commands in turns, so that drift hits them alike, and returns each one's median run."""
     runs = [[run(command) for command in commands] for _ in range(ROUNDS)]
-    return [sorted(column)[ROUNDS // 2] for column in zip(*runs, strict=True)]
+    return [median(column) for column in zip(*runs, strict=True)]
 
 
 def row(*cells: object) -> None:
@@ -144,6 +154,42 @@ def into(folder: str, program: Path, arguments: Command) -> Command:
     return [program, *arguments, *(["-o", folder] if "gallery" in arguments else [])]
 
 
+def median(runs: Sequence[Run]) -> Run:
+    return sorted(runs)[len(runs) // 2]
+
+
+def constraints() -> None:
+    head("Work", "Result", "Peer", "Its result", "Peer / ours")
+
+    def solve(name: str, *options: str) -> Command:
+        return [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--memory", "1GiB", *options]
+
+    def weighted(side: int, seed: int) -> list[str]:
+        return ["--where", f"[ SIDE {side} ]", "--order", "weighted", "--seed", str(seed), "-n", "1"]
+
+    ours, gnu = measure(solve("magic", "--count"), native("magic", 0))
+    if {ours.output, gnu.output} != {"7040"}:
+        sys.exit("magic did not count 7040")
+    row("Counting the 7,040 magic squares of order 4", ours, "GNU Prolog", gnu, figure(ratio(gnu, ours)))
+    clingo: Command = ["clingo", PROGRAMS / "roads.lp", "-c", "n=40", "--sign-def=rnd", "-q"]
+    pairs = [(run(solve("roads", *weighted(40, it), "--path", "SIDE")), run([*clingo, f"--seed={it}"])) for it in SEEDS]
+    ours, peer = (median(column) for column in zip(*pairs, strict=True))
+    row("A map of `roads.tdl`, side 40", ours, "clingo", peer, figure(ratio(peer, ours)))
+    for side in (40, 100):
+        pipes = [gallery(PROGRAMS / "pipes.tdl", "--memory", "1GiB", *weighted(side, seed)) for seed in SEEDS]
+        drawn = median([run(into("pipes", URFORM, arguments)) for arguments in pipes])
+        row(f"A picture of `pipes.tdl`, side {side}", drawn, "", "", "")
+    for title, command, expected in [
+        ("`backwards.tdl`, one equation", solve("backwards", "--path", "A"), "3"),
+        ("`backwards.tdl`, two equations", solve("backwards", "--query", "wide", "--path", "A"), "333334"),
+        ("All answers to DONALD + GERALD = ROBERT", solve("letters", "--all", "--path", "TOTAL"), "723970"),
+    ]:
+        (result,) = measure(command)
+        if result.output != expected:
+            sys.exit(f"{title} did not give {expected}")
+        row(title, result, "", "", "")
+
+
 def drawing() -> None:
     head("Work", "Result", "Context Free", "Context Free / ours")
     options = ["-q", "-v", "A", "-s", "2000", "-x", "0.01"]
@@ -203,6 +249,7 @@ def main() -> None:
     released = ARGUMENTS.released and ARGUMENTS.released.resolve()
     tables: dict[str, Callable[[], None]] = {
         "search": searches,
+        "constraints": constraints,
         "drawing": drawing,
         "release": lambda: against_release(released or build_release()),
     }

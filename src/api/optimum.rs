@@ -134,7 +134,7 @@ impl Search {
             if objective.is_maximum { ("greater", "greatest") } else { ("smaller", "least") };
         if optimizer.is_unbounded {
             let problem = Problem::error(format!("the objective has no {best} value"))
-                .label(objective.span, format!("this can be made {better} without end, or beyond 2^59"))
+                .label(objective.span, format!("this can be made {better} without end, or beyond 10^15"))
                 .hint("bound it, or the numbers that it depends on, with a range such as `0..1000`");
             return Err((ErrorKind::Input, problem));
         }

@@ -17,6 +17,7 @@ pub const GRAMMARS: &[Bundled] = bundle![
     "hilbert.tdl",
     "plant.tdl",
     "truchet.tdl",
+    "valley.tdl",
     "mondrian.tdl",
     "sentences.tdl",
     "letter-e-free.bag",

@@ -76,6 +76,7 @@ impl Machine {
         let Some(mut link) = program.differences else { return Ok(()) };
         while let record @ 1.. = self.heap.get(link).payload() {
             let (id, [a, b]) = self.sides(program, record);
+            self.wakings += 1;
             let next = self.heap.get(record + Record::NEXT);
             match self.standing(program, a, b) {
                 Standing::Undecided => {

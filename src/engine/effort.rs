@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cell::Addr;
+use super::code::NEXT_INTEGER;
 use super::program::Program;
 use super::search::{Driver, Order};
 use super::walker::Walker;
@@ -12,6 +13,7 @@ use crate::syntax::{Origin, Span};
 /// So many of the newest choices are looked at, and so many places are named.
 const CHOICES: usize = 4096;
 const SHOWN: usize = 3;
+const WIDE: i64 = 10_000;
 
 /// The commonest keys, each with the sum of its counts.
 fn commonest<K: Ord>(counts: impl Iterator<Item = (K, u64)>) -> Vec<(K, u64)> {
@@ -52,10 +54,16 @@ impl Driver {
             .filter_map(|addr| Some((walker.place_of(program, addr)?, 1)));
         let places: Vec<_> =
             commonest(places).into_iter().map(|(place, count)| format!("{count} at {place}")).collect();
+        if let Some(place) = walker.wide_range(program) {
+            problem = problem.hint(format!(
+                "it was counting through a wide range at {place}, which the constraints do not narrow"
+            ));
+        }
         if places.is_empty() {
             return problem;
         }
         problem.hint(format!("of its open choices, it had made {}", places.join(", "))).hint(match order {
+            _ if matches!(self, Self::Optimizer(_)) => "smaller ranges help, and so do constraints that bound the objective of a partial answer",
             Order::Random(_) => "the random order does not reason with constraints: `--order weighted` does",
             Order::Depth | Order::Size => {
                 "this order must make its choices from first to last: if any answer will do, `--order weighted` takes the hardest first; smaller ranges and further constraints help too"
@@ -66,6 +74,13 @@ impl Driver {
 }
 
 impl Walker {
+    /// The place of a range that so many values have been taken from that it must be a wide one, if any.
+    fn wide_range(&self, program: &Program) -> Option<String> {
+        let chosen = self.choices.as_slice().iter().map(|choice| (choice.pc, choice.next, choice.subject));
+        let mut choices = chosen.chain([(self.resume, self.next, self.subject)]);
+        self.place_of(program, choices.find(|&(pc, next, _)| pc == NEXT_INTEGER && next > WIDE)?.2)
+    }
+
     /// A node in a few words: "`type.FEATURE`" if it lies in a slot, and otherwise the kind of its type.
     fn place_of(&self, program: &Program, addr: Addr) -> Option<String> {
         let (heap, model) = (self.heap(), &program.model);

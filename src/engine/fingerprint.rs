@@ -108,6 +108,5 @@ fn of_rare(heap: &Heap, cell: Cell, print: Fingerprint) -> Option<Fingerprint> {
     if cell.is_unknown() {
         return Some(print.then(of_text(0, &heap.range(heap.watch(cell)).to_string())));
     }
-    let digits = heap.number(cell)?.to_string();
-    Some(digits.bytes().fold(print.then(Tag::Boxed as u64), |print, byte| print.then(byte.into())))
+    Some(heap.number(cell)?.words().into_iter().fold(print.then(Tag::Boxed as u64), Fingerprint::then))
 }

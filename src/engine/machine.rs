@@ -28,7 +28,7 @@ pub(super) struct Machine {
     pub regs: Registers,
     /// Chains of goals whose node has changed.
     pub woken: Stack<Addr>,
-    /// How many goals have been run for that reason.
+    /// How many goals have been run for that reason, or looked at on the chain of differences.
     pub wakings: u64,
     /// An expression without a value. It is an error unless the step fails anyway.
     pub fault: Option<Fault>,

@@ -17,6 +17,8 @@ use crate::syntax::Origin;
 
 /// How many of the newest cells are looked at to tell what the search was busy with.
 const RECENT_CELLS: usize = 1 << 16;
+/// With fewer cells than this, a list is taken to be written out and not guessed.
+const LONG_RECURSION: Addr = 1 << 16;
 
 impl Walker {
     /// Whether its fault is only that an expression still waits in a finished answer.
@@ -112,13 +114,18 @@ impl Walker {
             problem = problem.at(declared.span);
         }
         let names = listing(busiest.iter().map(|&(ty, _)| types.name(ty)));
+        if self.heap().len() - program.constants.len() < LONG_RECURSION
+            && (types.declared(busiest[0].0).origin != Origin::User || !recurs(program, busiest[0].0))
+        {
+            return problem.hint(format!("the search was trying alternatives within {names}"));
+        }
         let verb = if busiest[0].1 > 1 { "recursing through" } else { "trying alternatives within" };
-        let advice = if let Order::Weighted(_) = order {
-            "the weighted order drops no derivation for its length: give the leaves that end a recursion more `:weight`, or bound it with `--max-steps`"
-        } else if order != Order::Depth {
+        let advice = if matches!(order, Order::Size | Order::Random(_)) {
             "the derivations may be too many, or endless: `--max-steps` bounds them"
         } else if types.subsumes(types.known.list, busiest[0].0) {
             "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
+        } else if let Order::Weighted(_) = order {
+            "the weighted order drops no derivation for its length: give the leaves that end a recursion more `:weight`, or bound it with `--max-steps`"
         } else {
             "if it is endless: leaves are tried in the order of their definitions, so put a case that ends first, bound the recursion with a counter, or search with `--order size`"
         };
@@ -145,6 +152,9 @@ impl Walker {
             *counts.entry(ty).or_default() += 1;
         }
         let mut busiest: Vec<_> = counts.into_iter().collect();
+        if self.heap().len() - program.constants.len() < LONG_RECURSION {
+            busiest.retain(|&(ty, _)| ty != types.known.cons);
+        }
         let most = busiest.iter().map(|&(_, count)| count).max().unwrap_or(0);
         busiest.retain(|&(_, count)| count * 50 >= most && (count > 1 || most == 1));
         if busiest.iter().any(|&(ty, _)| types.declared(ty).origin == Origin::User) {

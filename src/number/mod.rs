@@ -96,6 +96,13 @@ impl Number {
         }
     }
 
+    /// Words that only equal numbers have in common.
+    pub(crate) fn words(&self) -> Vec<u64> {
+        let (numerator, denominator) = self.big();
+        let head = [numerator.bits(), denominator.bits(), self.is_negative().into()];
+        head.into_iter().chain(numerator.iter_u64_digits()).chain(denominator.iter_u64_digits()).collect()
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         self.to_i64() == Some(0)
     }

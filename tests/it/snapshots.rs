@@ -2,7 +2,7 @@
 //!
 //! A gallery's snapshot is a checksum for each picture, and one picture in full to look at.
 
-use urform::Grammar;
+use urform::{Grammar, Order};
 
 use crate::support::{Scratch, project};
 
@@ -19,7 +19,9 @@ fn bundled_galleries() {
         for (at, query) in grammar.query_names().enumerate() {
             let name = format!("{}-{query}", file.split('.').next().unwrap());
             let limit = if at == 0 || query == "painted" { "" } else { "-n 3" };
-            scratch.ok(&format!("gallery grammars/{file} --query {query} {limit} -o {name}"));
+            let order = grammar.query().named(query).build().unwrap().default_order();
+            let seed = if matches!(order, Order::Weighted(_)) { "--seed 1" } else { "" };
+            scratch.ok(&format!("gallery grammars/{file} --query {query} {limit} {seed} -o {name}"));
             let mut files = scratch.list(&name);
             files.retain(|file| file.ends_with(".svg"));
             let pictures: Vec<_> = files.iter().map(|file| scratch.read(&format!("{name}/{file}"))).collect();

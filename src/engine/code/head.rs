@@ -3,6 +3,8 @@
 //! As in Warren's abstract machine, a part of the structure is read where it exists and written
 //! where it does not. Writing copies a template, which needs no unification.
 
+use std::collections::BTreeMap;
+
 use super::instr::{Enter, Instr, Load, NEW, Needs, Place, Register, Sum, Template, Word, ZERO};
 use super::pattern::{Pattern, Value};
 use super::{Generator, Style, unresolved};
@@ -38,19 +40,21 @@ impl Generator<'_> {
             .clone()
             .filter_map(|it| if let Requirement::Goal(id) = it { Some(id) } else { None });
         // A range is cheaper to test once its number is known, so it follows the goal that computes that.
-        let ranges = |after: Option<u32>| {
-            let goals = goals.clone();
-            requirements.clone().filter_map(move |requirement| match requirement {
-                Requirement::Range { reg, low, high }
-                    if goals.clone().find(|&id| program.goals[id as usize].computes(reg)) == after =>
-                {
-                    let (least, most) = bits_of_range(low, high).unwrap_or((1, 0));
-                    Some(Instr::Range { register: reg as Register, low, high, least, most })
-                }
-                _ => None,
-            })
-        };
-        let mut code: Vec<_> = ranges(None).collect();
+        let mut by_goal: BTreeMap<Option<u32>, Vec<Instr>> = BTreeMap::new();
+        for requirement in requirements.clone() {
+            let Requirement::Range { reg, low, high } = requirement else { continue };
+            let (least, most) = bits_of_range(low, high).unwrap_or((1, 0));
+            let after = goals.clone().find(|&id| program.goals[id as usize].computes(reg));
+            by_goal.entry(after).or_default().push(Instr::Range {
+                register: reg as Register,
+                low,
+                high,
+                least,
+                most,
+            });
+        }
+        let mut ranges = |after| by_goal.remove(&after).unwrap_or_default();
+        let mut code = ranges(None);
         for id in goals.clone() {
             code.push(sum(id, &program.goals[id as usize]).map_or(Instr::Goal(id), Instr::Sum));
             code.extend(ranges(Some(id)));

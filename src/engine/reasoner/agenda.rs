@@ -147,9 +147,9 @@ impl Reasoner {
             }
             let ty = self.heap().type_of(program, spot.cell);
             let is_node = program.ty(ty).kind != Kind::Open;
-            if (program.ty(ty).is_late && self.agenda.at.cursor.is_none())
-                || !(is_node || self.is_small_range(spot))
-            {
+            // A list of unknown length is more likely to be filled in by a rule than to be meant as a choice.
+            let is_late = program.ty(ty).is_late || ty == program.model.types.known.list;
+            if (is_late && self.agenda.at.cursor.is_none()) || !(is_node || self.is_small_range(spot)) {
                 if !was_passed {
                     self.walker.passed.push(addr);
                 }
@@ -212,18 +212,20 @@ impl Reasoner {
             let bounds = link.map(|link| (link.var, *self.store.domain(link.var)));
             // The search for a best answer goes on from one end.
             let is_half_bounded = |low, high| {
-                self.strategy.has_objective() && has_goals && (low != -INFINITY || high != INFINITY)
+                self.strategy.has_objective()
+                    && (has_goals || is_range)
+                    && (low != -INFINITY || high != INFINITY)
             };
-            match bounds.filter(|(_, it)| it.is_finite() || (!is_range && is_half_bounded(it.low, it.high))) {
+            match bounds.filter(|(_, it)| it.is_finite() || is_half_bounded(it.low, it.high)) {
                 Some((var, _)) => upcoming.push(var),
                 None => is_stuck |= is_range,
             }
             is_waited_on |= has_goals;
         }
         if is_waited_on {
-            let trail = self.heap().trail.len;
+            let changes = (self.heap().trail.len, self.store.changes());
             self.eliminate(program)?;
-            if self.heap().trail.len > trail {
+            if (self.heap().trail.len, self.store.changes()) != changes {
                 self.agenda.at.has_found = true;
                 return Ok(Outlook::Unsettled);
             }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::form::{Form, Unknown};
+use super::notes::Note;
 use super::{Halt, Reasoned, Reasoner};
 use crate::engine::program::{GoalKind, Program};
 use crate::syntax::Span;
@@ -64,6 +65,13 @@ impl Reasoner {
             }
             let unknowns = equation.value.terms.keys().copied();
             let pivot = unknowns.max_by_key(|&it| matches!(it, Unknown::Cell(addr) if !self.is_narrow(addr)));
+            // Where the wide unknowns have cancelled, the sum narrows more than its parts do.
+            if equation.spans.len() > 1
+                && matches!(pivot, Some(Unknown::Cell(addr)) if self.is_narrow(addr))
+                && self.notes.add(Note::Summed(id))
+            {
+                self.post_cells(program, Some((equation.value.clone(), Comparison::Equal)), span)?;
+            }
             if let Some((pivot, value)) =
                 pivot.and_then(|pivot| Some((pivot, equation.value.solved_for(pivot)?)))
             {

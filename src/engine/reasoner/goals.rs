@@ -118,7 +118,7 @@ impl Reasoner {
     }
 
     /// A form of cells stands so to 0. Returns whether that is now on the heap or in the store.
-    fn post_cells(
+    pub(super) fn post_cells(
         &mut self,
         program: &Program,
         relation: Option<(Form, Comparison)>,

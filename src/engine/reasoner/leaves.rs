@@ -11,7 +11,7 @@ use super::{Reasoned, Reasoner};
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::{Kind, Program};
-use crate::engine::store::{Domain, INFINITY, NARROW, Var, ones};
+use crate::engine::store::{Column, Domain, INFINITY, NARROW};
 use crate::grammar::TypeId;
 
 /// What a leaf makes of a cell, as far as that outlasts the trial.
@@ -43,6 +43,12 @@ impl Effect {
     }
 }
 
+/// For each leaf: the values that it leaves a narrow variable, or a wide one.
+enum Allowed {
+    Bits(Vec<u128>),
+    Ranges(Vec<Domain>),
+}
+
 impl Reasoner {
     pub(super) fn model_node(&mut self, program: &Program, addr: Addr) -> Reasoned {
         let spot = self.heap().load(addr);
@@ -55,29 +61,54 @@ impl Reasoner {
             None => self.link_viable(program, spot, ty)?,
         };
         let Link { var, meaning: Meaning::OneOf(leaves), .. } = link else { return Ok(()) };
-        if leaves.len() > NARROW || self.heap().load(addr) != spot {
+        let is_wide = leaves.len() > NARROW;
+        if self.heap().load(addr) != spot || (is_wide && self.notes.has(Note::Tabled(var, var))) {
             return Ok(());
         }
         // By cell, and then by the place of the leaf.
         let mut effects: BTreeMap<Addr, Vec<Effect>> = BTreeMap::new();
-        let mut viable = 0;
-        for (at, leaf) in self.values_left(var, &leaves) {
+        let mut viable = self.values_left(var, &leaves);
+        viable.retain(|&(at, leaf)| {
             let see = |heap: &Heap, cell: Addr| {
                 effects.entry(cell).or_insert_with(|| vec![Effect::NONE; leaves.len()])[at] =
                     Effect::at(program, heap, cell);
             };
-            let is_viable = self.fits(program, spot.cell, leaf)
-                && self.try_leaf(program, spot.addr, self.heap().type_of(program, leaf), see);
-            viable |= u128::from(is_viable) << at;
+            self.fits(program, spot.cell, leaf)
+                && self.try_leaf(program, spot.addr, self.heap().type_of(program, leaf), see)
+        });
+        let span = program.model.types.declared_span(ty);
+        if viable.is_empty() {
+            return Err(self.mismatch(span));
+        } else if !is_wide {
+            self.store.give(var, Domain::of_bits(viable.iter().map(|(at, _)| 1 << at).sum()))?;
         }
-        if viable == 0 {
-            return Err(self.mismatch(program.model.types.declared_span(ty)));
-        }
-        self.store.give(var, Domain::of_bits(viable))?;
-        effects.retain(|&cell, _| viable.count_ones() > 1 && !self.heap().is_spare_slot(program, cell));
+        effects.retain(|&cell, _| viable.len() > 1 && !self.heap().is_spare_slot(program, cell));
+        let mut columns = Vec::new();
         for (cell, effects) in effects {
             self.notes.listen(cell, Listener::Node(spot.addr));
-            self.tabulate(program, (var, ty), viable, self.heap().load(cell), &effects)?;
+            let (cell, live) = (self.heap().load(cell), viable.iter().map(|&(at, _)| effects[at]));
+            let link = if cell.cell.is_constant_or_resolved() {
+                None
+            } else {
+                self.link_for(program, cell, &live.collect::<Vec<_>>())?
+            };
+            let Some(link) =
+                link.filter(|link| link.var != var && self.notes.add(Note::Tabled(var, link.var)))
+            else {
+                continue;
+            };
+            match (self.allowed(program, &link, &effects), is_wide) {
+                (Some(Allowed::Bits(rows)), false) => self.store.post_table([var, link.var], rows, span)?,
+                (Some(Allowed::Ranges(ranges)), false) => {
+                    self.store.post_element(var, link.var, ranges, span)?
+                }
+                (Some(Allowed::Bits(rows)), true) => columns.extend(Column::new(link.var, &rows)),
+                _ => {}
+            }
+        }
+        if is_wide {
+            self.notes.add(Note::Tabled(var, var));
+            self.store.post_rows(var, columns, span)?;
         }
         Ok(())
     }
@@ -93,32 +124,14 @@ impl Reasoner {
         self.link_one_of(program, spot.addr, leaves.into_iter().map(|leaf| program.free(leaf)).collect())
     }
 
-    /// Ties the variable of a node of a type to a cell, on which each of the `viable` leaves has its effect.
-    fn tabulate(
-        &mut self,
-        program: &Program,
-        (node, ty): (Var, TypeId),
-        viable: u128,
-        cell: Spot,
-        effects: &[Effect],
-    ) -> Reasoned {
-        let live: Vec<_> = ones(viable).map(|at| effects[at]).collect();
-        if cell.cell.is_constant_or_resolved() {
-            return Ok(());
-        }
-        let Some(link) = self.link_for(program, cell, &live)? else { return Ok(()) };
-        if link.var == node || !self.notes.add(Note::Tabled(node, link.var)) {
-            return Ok(());
-        }
-        let span = program.model.types.declared_span(ty);
+    /// What each of some effects on a cell allows its variable to be.
+    fn allowed(&mut self, program: &Program, link: &Link, effects: &[Effect]) -> Option<Allowed> {
         self.store.work += 10 + effects.len() as u64;
         match link.meaning {
-            Meaning::OneOf(values) if values.len() <= NARROW => {
-                let row = |effect: &Effect| bits_of(&values, |value| self.fits(program, effect.cell, value));
-                let rows = effects.iter().map(row).collect();
-                self.store.post_table([node, link.var], rows, span)?
+            Meaning::OneOf(ref values) => {
+                let row = |effect: &Effect| bits_of(values, |value| self.fits(program, effect.cell, value));
+                (values.len() <= NARROW).then(|| Allowed::Bits(effects.iter().map(row).collect()))
             }
-            Meaning::OneOf(_) => {}
             Meaning::Scaled(scale) => {
                 let range = |effect: &Effect| match effect.bounds {
                     _ if effect.cell.is_constant() => self.bounds_of(effect.cell, scale),
@@ -127,12 +140,14 @@ impl Reasoner {
                     }
                     None => (i128::MIN, i128::MAX),
                 };
-                let ranges =
+                let ranges: Vec<_> =
                     effects.iter().map(range).map(|(low, high)| Domain::between(low, high)).collect();
-                self.store.post_element(node, link.var, ranges, span)?
+                Some(match self.store.base(link.var) {
+                    Some(_) => Allowed::Bits(self.store.bits_within(link.var, &ranges)),
+                    None => Allowed::Ranges(ranges),
+                })
             }
         }
-        Ok(())
     }
 
     /// The link of a cell on which some leaves have these effects, if it has one or they are worth one.

@@ -14,6 +14,7 @@ mod equations;
 mod follow;
 mod form;
 mod goals;
+mod induction;
 mod leaves;
 mod links;
 mod notes;
@@ -30,6 +31,7 @@ use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use self::agenda::{Agenda, Position};
+use self::induction::Induction;
 use self::links::Link;
 use self::notes::{Listener, Notes};
 pub(crate) use self::objective::Objective;
@@ -128,8 +130,11 @@ pub(crate) struct Reasoner {
     is_to_model: HashSet<Task>,
     /// The waiting linear equations are to be solved together in this commit.
     must_eliminate: bool,
+    /// The heap has changed since the chain of differences was looked through.
+    must_compare: bool,
     /// By type: its leaves as cells, once they have been needed.
     leaves: Vec<Option<Arc<[Cell]>>>,
+    induction: Induction,
     agenda: Agenda,
     strategy: Strategy,
     /// The derivation takes at least so many steps.
@@ -162,7 +167,9 @@ impl Reasoner {
             to_model: VecDeque::new(),
             is_to_model: HashSet::new(),
             must_eliminate: true,
+            must_compare: false,
             leaves: vec![None; program.types.len()],
+            induction: Induction::default(),
             strategy: Strategy::default(),
             steps: 0,
             eager_cells: EAGER_CELLS,
@@ -274,6 +281,8 @@ impl Reasoner {
                     Task::Node(addr) => self.model_node(program, addr),
                     Task::Goal(waiting) => self.model_goal(program, waiting),
                 }?;
+            } else if std::mem::take(&mut self.must_compare) {
+                self.check_differences(program)?;
             } else if std::mem::take(&mut self.must_eliminate) {
                 self.eliminate(program)?;
             } else {

@@ -23,10 +23,13 @@ pub(super) enum Note {
     Linked(Addr, u32),
     /// The node has the constraint of this type, which is no leaf.
     Expanded(Addr, TypeId),
-    /// The store knows what the leaves of the first variable's node say of the second variable.
+    /// The store knows what the leaves of the first variable's node say of the second variable, or
+    /// if the two are one, of all that it can take.
     Tabled(Var, Var),
     /// The store has the waiting goal with this number.
     Modelled(u32),
+    /// It also has that goal's sum with others, in which the wide unknowns cancel.
+    Summed(u32),
     /// The store knows that the variables of these links are equal.
     Merged(u32, u32),
 }

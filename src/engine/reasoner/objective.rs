@@ -10,6 +10,9 @@ use crate::grammar::FeatureName;
 use crate::number::Number;
 use crate::syntax::Span;
 
+/// An objective that unbounded numbers have taken beyond this counts as unbounded itself.
+const FAR: i64 = 1_000_000_000_000_000;
+
 /// The number at a path, which is to be as small or as great as it can be.
 #[derive(Clone, Debug)]
 pub(crate) struct Objective {
@@ -47,6 +50,10 @@ pub(super) struct Pursuit {
     best: Option<Number>,
     /// The first decision asks for an answer that is better by so much, which doubles while that succeeds.
     stride: i128,
+    /// The store has been given a relaxation of the objective.
+    is_relaxed: bool,
+    /// A number without an upper or a lower bound has been chosen.
+    pub has_no_end: bool,
 }
 
 impl Pursuit {
@@ -67,7 +74,8 @@ impl Pursuit {
 
 impl Reasoner {
     pub(in crate::engine) fn pursue(&mut self, objective: Objective) {
-        self.strategy.pursuit = Some(Pursuit { objective, best: None, stride: 1 });
+        self.strategy.pursuit =
+            Some(Pursuit { objective, best: None, stride: 1, is_relaxed: false, has_no_end: false });
     }
 
     /// From now on, only answers that are better than this count.
@@ -89,7 +97,13 @@ impl Reasoner {
         let Some(pursuit @ Pursuit { objective, best: Some(best), .. }) = &self.strategy.pursuit else {
             return Ok(());
         };
-        if objective.best_of(self.heap(), spot.cell).is_some_and(|value| !objective.is_better(&value, best)) {
+        let far = Number::from(if objective.is_maximum { FAR } else { -FAR });
+        if pursuit.has_no_end && objective.is_better(best, &far) {
+            return Err(Halt::Stuck);
+        } else if objective
+            .best_of(self.heap(), spot.cell)
+            .is_some_and(|value| !objective.is_better(&value, best))
+        {
             return Err(Halt::Mismatch);
         } else if let Some(Link { var, meaning: Meaning::Scaled(scale), .. }) = link
             && let Some((low, high)) = pursuit.bounds(scale, 1)
@@ -99,11 +113,15 @@ impl Reasoner {
         Ok(())
     }
 
-    /// Before any other decision: asks for an answer that is better by the stride, and says whether it has.
+    /// Before any other decision: asks for an answer that is better by the stride, and says whether it has changed the store.
     pub(super) fn aim(&mut self, program: &Program) -> Reasoned<bool> {
         let spot = (self.store.level() == 0).then(|| self.objective_spot(program)).flatten();
         let link = spot.filter(|spot| spot.cell.is_unknown()).and_then(|spot| self.link_at(spot.addr));
         let Some(&Link { var, meaning: Meaning::Scaled(scale), .. }) = link else { return Ok(false) };
+        if let Some(pursuit) = self.strategy.pursuit.as_mut().filter(|pursuit| !pursuit.is_relaxed) {
+            pursuit.is_relaxed = true;
+            return Ok(self.store.relax(var, pursuit.objective.is_maximum).map(|()| true)?);
+        }
         let (Some(pursuit), own) = (&mut self.strategy.pursuit, self.store.domain(var)) else {
             return Ok(false);
         };

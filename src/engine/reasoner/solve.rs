@@ -278,6 +278,9 @@ impl Reasoner {
             observer.count(program.model.types.known.integer, None);
         }
         (self.tried, self.store.work) = (self.tried + u64::from(leaves.is_none()), self.store.work + 4);
+        if let Some(pursuit) = &mut self.strategy.pursuit {
+            pursuit.has_no_end |= low == -INFINITY || high == INFINITY;
+        }
         let (below, above) = (|high| Domain { high, ..Domain::ALL }, |low| Domain { low, ..Domain::ALL });
         let set = match self.store.base(var) {
             Some(base) => {

@@ -2,13 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::links::{Link, Meaning};
+use super::induction::Invariant;
+use super::links::{Link, Meaning, scaled_bounds};
 use super::notes::{Listener, Note};
 use super::{Halt, Reasoned, Reasoner, Task, Waiting};
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::heap::{Heap, Spot};
 use crate::engine::index::Subject;
 use crate::engine::program::{Constraint, GoalKind, Kind, Program, ROOT, Requirement};
+use crate::engine::store::Domain;
 use crate::grammar::TypeId;
 use crate::syntax::Span;
 
@@ -50,19 +52,28 @@ impl Reasoner {
     }
 
     fn settle(&mut self, program: &Program) -> Reasoned {
-        let failed = loop {
-            let machine = &mut self.walker.machine;
-            let Some(goal) = machine.next_woken(program) else {
-                let Err(record) = machine.check_differences(program) else { return Ok(()) };
-                break machine.sides(program, record).0;
-            };
+        self.must_compare = program.differences.is_some();
+        while let Some(goal) = self.walker.machine.next_woken(program) {
             self.store.work += 3;
-            if machine.run_goal(program, goal).is_err() {
-                break goal;
+            if self.walker.machine.run_goal(program, goal).is_err() {
+                return Err(self.goal_mismatch(program, goal));
             }
-        };
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_differences(&mut self, program: &Program) -> Reasoned {
+        let machine = &mut self.walker.machine;
+        let wakings = machine.wakings;
+        machine.heap.mark();
+        let failed = machine.check_differences(program).err().map(|record| machine.sides(program, record).0);
+        self.store.work += machine.wakings - wakings;
+        failed.map_or(Ok(()), |goal| Err(self.goal_mismatch(program, goal)))
+    }
+
+    fn goal_mismatch(&mut self, program: &Program, goal: u32) -> Halt {
         self.mismatches.clear();
-        Err(self.mismatch(program.goals[failed as usize].span))
+        self.mismatch(program.goals[goal as usize].span)
     }
 
     /// Unifies a cell with a constant.
@@ -153,8 +164,41 @@ impl Reasoner {
         if self.notes.add(Note::Expanded(node, ty)) {
             self.apply(program, program.constraint(ty), node)?;
             self.discover(program, node, depth + 1);
+            self.bound_numbers(program, node, ty)?;
         }
         Ok(node)
+    }
+
+    /// Tells the store what induction shows of a node's unknown numbers that have no lower bound.
+    fn bound_numbers(&mut self, program: &Program, node: Addr, ty: TypeId) -> Reasoned {
+        for slot in program.model.features.slots(ty) {
+            let spot = self.heap().load(node + slot.offset);
+            let is_unbounded = spot.cell.is_unknown() && self.heap().watch(spot.cell).low == Cell::UNSET;
+            let is_number = program
+                .model
+                .types
+                .subsumes(program.model.types.known.number, self.heap().type_of(program, spot.cell));
+            let invariant = is_number && (is_unbounded || spot.cell.is_constant());
+            let Some(Invariant { low, scale }) =
+                invariant.then(|| self.induction.invariant(program, (ty, slot.offset))).flatten()
+            else {
+                continue;
+            };
+            match (self.heap().number(spot.cell), self.link_at(spot.addr)) {
+                (Some(value), _) if value < low => {
+                    return Err(self.mismatch(program.model.types.declared_span(ty)));
+                }
+                (None, Some(&Link { var, meaning: Meaning::Scaled(scale), .. })) => {
+                    self.store.give_bounds(var, scaled_bounds(Some(low), None, scale).0, i128::MAX)?
+                }
+                (None, None) => {
+                    let bounds = Domain::between(scaled_bounds(Some(low), None, scale).0, i128::MAX);
+                    self.link(program, spot.addr, bounds, Meaning::Scaled(scale))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// The leaves that neither the store nor the index has ruled out for an unresolved node.

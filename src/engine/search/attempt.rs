@@ -15,9 +15,9 @@ use crate::engine::reasoner::{Finding, Reasoner, luby};
 use crate::engine::walker::{Bias, Dice, Policy, Walker};
 use crate::hash::{Fingerprint, mix};
 
-/// The plain walk thrashes if it has taken back so many moves, and so many more for each that stands.
+/// The plain walk thrashes if it has taken back so many moves, and one more for each so many that stand.
 const WASTE: u64 = 1000;
-const WASTE_PER_MOVE: u64 = 2;
+const MOVES_PER_WASTE: u64 = 64;
 /// It looks at that after fixed numbers of moves, wherever the pauses fall.
 const LOOK_EVERY: u64 = 64;
 /// From this depth on, it also stops if a test waits for what is still to be derived, since that may have failed long ago.
@@ -171,8 +171,11 @@ impl Attempt {
         loop {
             let look_at = (explorer.moves() / LOOK_EVERY + 1) * LOOK_EVERY;
             let event = explorer.run(program, look_at);
-            let allowed =
-                if self.may_reason { WASTE } else { self.failures } + WASTE_PER_MOVE * explorer.depth();
+            let allowed = if self.may_reason {
+                WASTE + explorer.depth() / MOVES_PER_WASTE
+            } else {
+                self.failures + explorer.depth()
+            };
             if event != Event::Paused || explorer.moves() < look_at {
                 return event;
             } else if explorer.moves() - explorer.depth() > allowed {

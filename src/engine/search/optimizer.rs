@@ -1,6 +1,6 @@
 //! Finds the best value of an objective.
 //!
-//! The reasoner does it by branch and bound. Beside it, with a small share of the time, a plain search goes
+//! The reasoner does it by branch and bound. Beside it, with a share of the time, a plain search goes
 //! through the answers in order, in case those are hard to come by in the reasoner's. Where steps are bounded
 //! or states remembered, only a search in order can tell the answers, and it looks at all of them.
 
@@ -14,7 +14,7 @@ use crate::engine::walker::Walker;
 use crate::number::Number;
 
 /// The plain search gets one part in so many of the reasoner's work.
-const SHARE: u64 = 16;
+const SHARE: u64 = 2;
 
 /// The best answer so far.
 pub(crate) struct Best {

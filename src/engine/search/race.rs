@@ -100,7 +100,7 @@ impl Race {
             is_turn_over: false,
         };
         // A wide range is seldom meant to be counted through.
-        if race.may_reason && !program.goals.is_empty() && program.has_range_beyond(NARROW as i64) {
+        if race.may_reason && program.has_range_beyond(NARROW as i64) {
             race.begin_reasoning(program);
         }
         #[cfg(test)]
@@ -178,8 +178,9 @@ impl Race {
         let [Some(plain), reasoning] = &self.runners else { return };
         let (work, walker) = (plain.lister.work(), plain.lister.walker());
         let (done, drought) = (work - std::mem::replace(&mut self.reckoned, work), work - plain.found_at);
-        // With no choice and no goal that has waited, there is nothing to reason about.
-        let is_straight = walker.is_forced() && walker.machine.wakings == 0;
+        // With no choice, no waste and no goal that has waited, there is nothing to reason about.
+        let is_straight =
+            walker.is_forced() && walker.machine.wakings == 0 && drought <= walker.heap().len().into();
         self.owed += match drought > THRASHING + 4 * u64::from(walker.heap().len()) {
             true if self.owed < TRIAL || drought > DROUGHT => done,
             true => done / MIDDLE_SHARE,

@@ -6,7 +6,7 @@
 
 use super::Store;
 use super::domain::{Cause, Change, NEVER, Narrowed, Side};
-use super::linear::{Linear, Relation};
+use super::linear::Linear;
 use super::propagator::Propagator;
 
 /// No more inequalities than this are added up.
@@ -32,7 +32,7 @@ impl Store {
             let Some(place) = changes.max() else { break };
             let change = self.domains.trail[place as usize];
             let Some((rule, other)) = self.inequality(&change) else { break };
-            let Some(next) = cancel(&sum, &other, &change) else { break };
+            let Some(next) = sum.cancelling(&other, change.var) else { break };
             (sum, before, self.domains.cause) = (next, place, Cause::Given);
             used.push(rule);
             sum.propagate(&mut self.domains).inspect_err(|_| self.culprits.clone_from(&used))?;
@@ -44,20 +44,6 @@ impl Store {
     fn inequality(&self, change: &Change) -> Option<(u32, Linear)> {
         let Cause::Rule(rule) = change.cause else { return None };
         let linear = self.rules[rule as usize].propagator.as_linear()?;
-        let sign = linear.sign_for(change.var, change.side);
-        let terms = linear.terms.iter().map(|&(coefficient, var)| (sign * coefficient, var)).collect();
-        Some((rule, Linear { terms, relation: Relation::AtMost, total: i128::from(sign) * linear.total }))
+        Some((rule, linear.at_most(linear.sign_for(change.var, change.side))))
     }
-}
-
-/// The sum of multiples of two inequalities in which the changed variable, which they have with
-/// opposite signs, cancels.
-fn cancel(a: &Linear, b: &Linear, change: &Change) -> Option<Linear> {
-    let size = |of: &Linear| Some(i128::from(of.terms.iter().find(|term| term.1 == change.var)?.0.abs()));
-    let (parts, mut terms, mut total) = ([(a, size(b)?), (b, size(a)?)], Vec::new(), 0i128);
-    for (part, factor) in parts {
-        terms.extend(part.terms.iter().map(|&(coefficient, var)| (factor * i128::from(coefficient), var)));
-        total = total.checked_add(part.total.checked_mul(factor)?)?;
-    }
-    Linear::new(terms, Relation::AtMost, total)
 }

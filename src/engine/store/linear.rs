@@ -99,6 +99,26 @@ impl Linear {
         }
     }
 
+    /// The inequality that the sum times `sign` is at most the total times `sign`.
+    pub(super) fn at_most(&self, sign: i64) -> Self {
+        let terms = self.terms.iter().map(|&(coefficient, var)| (sign * coefficient, var)).collect();
+        Self { terms, relation: Relation::AtMost, total: i128::from(sign) * self.total }
+    }
+
+    /// The sum of multiples of two inequalities in which a variable cancels, if they have it with opposite signs.
+    pub(super) fn cancelling(&self, other: &Self, var: Var) -> Option<Self> {
+        let coefficient = |of: &Self| Some(i128::from(of.terms.iter().find(|term| term.1 == var)?.0));
+        let (own, theirs) =
+            coefficient(self).zip(coefficient(other)).filter(|(own, theirs)| own * theirs < 0)?;
+        let (mut terms, mut total) = (Vec::new(), 0i128);
+        for (part, factor) in [(self, theirs.abs()), (other, own.abs())] {
+            terms
+                .extend(part.terms.iter().map(|&(coefficient, var)| (factor * i128::from(coefficient), var)));
+            total = total.checked_add(part.total.checked_mul(factor)?)?;
+        }
+        Self::new(terms, Relation::AtMost, total)
+    }
+
     /// The sign with which [`Self::keep_below`] moves this bound of a variable.
     pub(super) fn sign_for(&self, var: Var, side: Side) -> i64 {
         let own = self.terms.iter().find(|term| term.1 == var).map_or(0, |term| term.0.signum());

@@ -1,4 +1,5 @@
-//! A variable that is the greater of two others. `min` and `abs` are built from it.
+//! A variable that is no more than the greater of two others. Together with two linear rules, which keep it
+//! from being less than either, this is `max`. `min` and `abs` are built from that.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -21,11 +22,9 @@ impl Propagator for Maximum {
 
     fn propagate(&self, domains: &mut Domains) -> Narrowed {
         let [a, b] = self.operands.map(|operand| bounds(domains.of(operand)));
-        domains.at_least(self.result, a.0.max(b.0))?;
         domains.at_most(self.result, a.1.max(b.1))?;
-        let (low, high) = bounds(domains.of(self.result));
+        let low = bounds(domains.of(self.result)).0;
         for (operand, other) in self.operands.into_iter().zip([b, a]) {
-            domains.at_most(operand, high)?;
             if other.1 < low {
                 domains.at_least(operand, low)?;
             }

@@ -14,6 +14,8 @@ mod offset;
 mod posting;
 mod product;
 mod propagator;
+mod relaxation;
+mod rows;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -30,6 +32,7 @@ pub(super) use self::domain::{Domain, Empty, INFINITY, LIMIT, Literal, NARROW, N
 pub(super) use self::linear::{Linear, Relation};
 use self::nogoods::Nogood;
 use self::propagator::{Propagator, Trigger};
+pub(super) use self::rows::Column;
 use self::table::Pairs;
 use self::trouble::Trouble;
 use crate::syntax::Span;

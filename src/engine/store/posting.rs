@@ -10,6 +10,7 @@ use super::maximum::Maximum;
 use super::offset::Offset;
 use super::product::Product;
 use super::propagator::Propagator;
+use super::rows::{Column, Rows};
 use super::table::{Pairs, Table};
 use super::{Rule, Store, Users};
 use crate::syntax::Span;
@@ -75,8 +76,17 @@ impl Store {
         if self.base(value).is_none() {
             return self.post(Element { selector, value, ranges }, span);
         }
-        let rows = ranges.into_iter().map(|range| self.domains.literal(value, range).set.bits).collect();
-        self.post_table([selector, value], rows, span)
+        self.post_table([selector, value], self.bits_within(value, &ranges), span)
+    }
+
+    /// For each range: the bits of a narrow variable's values in it.
+    pub fn bits_within(&self, var: Var, ranges: &[Domain]) -> Vec<u128> {
+        ranges.iter().map(|&range| self.domains.literal(var, range).set.bits).collect()
+    }
+
+    /// Narrow variables take values that one of many rows allows. The selector is the row's number.
+    pub fn post_rows(&mut self, selector: Var, columns: Vec<Column>, span: Span) -> Narrowed {
+        self.post(Rows { selector, columns }, span)
     }
 
     pub fn post_product(&mut self, factors: [Var; 2], result: Var, span: Span) -> Narrowed {
@@ -84,6 +94,10 @@ impl Store {
     }
 
     pub fn post_maximum(&mut self, operands: [Var; 2], result: Var, span: Span) -> Narrowed {
+        for operand in operands {
+            let at_most = Linear::new(vec![(1, operand), (-1, result)], Relation::AtMost, 0);
+            self.post(at_most.expect("its numbers are small"), span)?;
+        }
         self.post(Maximum { operands, result }, span)
     }
 }

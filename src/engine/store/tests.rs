@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::analysis::Verdict;
 use super::domain::{Cause, Literal};
 use super::propagator::Question;
-use super::{Domain, INFINITY, LIMIT, Linear, Narrowed, Relation, Store, Var};
+use super::{Column, Domain, INFINITY, LIMIT, Linear, Narrowed, Relation, Store, Var};
 use crate::syntax::Span;
 
 const VARS: usize = 4;
@@ -22,6 +22,8 @@ enum Constraint {
     /// These two start from variable 0, which is always narrow. So is variable 1.
     Table(Vec<u8>),
     Element(usize, Vec<(i64, i64)>),
+    /// Variable 3 chooses a row of bits for those two. It must then be from 0 to 4.
+    Rows(Vec<[u8; 2]>),
 }
 
 fn var(at: usize) -> Var {
@@ -42,6 +44,9 @@ impl Constraint {
             }
             &Self::Product([a, b, c]) => values[a] * values[b] == values[c],
             &Self::Maximum([a, b, c]) => values[a].max(values[b]) == values[c],
+            Self::Rows(rows) => {
+                values[3] >= 0 && (0..2).all(|at| rows[values[3] as usize][at] >> place(at) & 1 == 1)
+            }
             Self::Table(rows) => rows[place(0)] >> place(1) & 1 == 1,
             Self::Element(at, ranges) => (ranges[place(0)].0..=ranges[place(0)].1).contains(&values[*at]),
         }
@@ -58,6 +63,12 @@ impl Constraint {
             &Self::Maximum([a, b, c]) => store.post_maximum([var(a), var(b)], var(c), span),
             Self::Table(rows) => {
                 store.post_table([var(0), var(1)], rows.iter().map(|&row| row.into()).collect(), span)
+            }
+            Self::Rows(rows) => {
+                let column =
+                    |at| Column::new(var(at), &rows.iter().map(|row| row[at].into()).collect::<Vec<_>>());
+                store.give_bounds(var(3), 0, 4)?;
+                store.post_rows(var(3), (0..2).filter_map(column).collect(), span)
             }
             Self::Element(at, ranges) => {
                 let ranges =
@@ -81,6 +92,7 @@ fn constraint() -> impl Strategy<Value = Constraint> {
         [0..VARS, 0..VARS, 0..VARS].prop_map(Constraint::Product),
         [0..VARS, 0..VARS, 0..VARS].prop_map(Constraint::Maximum),
         prop::collection::vec(any::<u8>(), 8).prop_map(Constraint::Table),
+        prop::collection::vec(any::<[u8; 2]>(), 5).prop_map(Constraint::Rows),
         (1..VARS, prop::collection::vec(range, 8)).prop_map(|(at, ranges)| Constraint::Element(at, ranges)),
     ]
 }
@@ -206,13 +218,14 @@ proptest! {
     }
 
     #[test]
-    fn learning_loses_no_solution(
+    fn learning_and_relaxing_lose_no_solution(
         constraints in prop::collection::vec(constraint(), 2..6),
         are_wide: [bool; 2],
         picks in prop::collection::vec(0..8usize, 1..9),
     ) {
         let mut store = store(are_wide);
         let state = constraints.iter().try_for_each(|constraint| constraint.post(&mut store));
+        let state = state.and_then(|()| store.relax(var(picks[0] % VARS), picks[0] < VARS));
         let solutions: Vec<_> = all_values().filter(|values| constraints.iter().all(|it| it.holds(values))).collect();
         let found = solve(&mut store, state, &picks);
         prop_assert!(found.map_or(solutions.is_empty(), |values| solutions.contains(&values)));

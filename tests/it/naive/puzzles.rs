@@ -106,12 +106,13 @@ pub fn wall(rng: &mut Rng) -> [String; 2] {
     }
     let end = "end := wall & [ WIDTH 0, VALUE 0 ].\n";
     let (width, ends_first) = (rng.usize(3..10), rng.bool());
+    let declared = rng.choice(["0..", "integer", "number", "*top*"]).unwrap();
     [("#n & 1..", "(#n - 1)"), ("#n", "#n")].map(|(room, left)| {
         let more = format!(
             "more := wall & [ ROOM {room}, WIDTH (#w + #rest), VALUE (#c + #v), BRICK brick & [ W #w, COST #c ],
                NEXT wall & [ ROOM {left}, WIDTH #rest, VALUE #v ] ].\n"
         );
         let leaves = if ends_first { [end, &more] } else { [&more, end] }.concat();
-        format!("{bricks}wall := *top* & [ ROOM integer, WIDTH 0.., VALUE 0.. ].\n{leaves}:query main := wall & [ ROOM 5, WIDTH {width} ].")
+        format!("{bricks}wall := *top* & [ ROOM integer, WIDTH {declared}, VALUE {declared} ].\n{leaves}:query main := wall & [ ROOM 5, WIDTH {width} ].")
     })
 }
