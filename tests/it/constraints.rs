@@ -117,6 +117,14 @@ fn a_wide_range_that_leaves_fill_in_is_not_counted_through() {
     );
     assert_eq!(values(search(&grammar), "N", 9), ["5000000000", "999999999999"]);
     assert_eq!(values(search(&grammar).order(Order::Weighted(1)), "N", 9).len(), 2);
+
+    // Here only a search of the leaves below tells which values are left.
+    let grammar = parse(
+        "t := *top* & [ N #n & 0..1000000000000, SUB u & [ K #n ] ]. :query main := t.
+         u := *top* & [ K integer ]. w := u & [ K 999999999999 ]. v := u & [ K (#j * 1000), IN x & [ J #j ] ].
+         x := *top* & [ J integer ]. x1 := x & [ J 888888888 ]. x2 := x & [ J 777777777 ].",
+    );
+    assert_eq!(values(search(&grammar), "N", 9), ["777777777000", "888888888000", "999999999999"]);
 }
 
 #[test]

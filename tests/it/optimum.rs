@@ -7,7 +7,7 @@ use crate::support::{Scratch, parse};
 
 #[test]
 fn a_knapsack_is_packed_as_well_as_by_dynamic_programming() {
-    let items: Vec<_> = (0..28usize).map(|at| (7 + at * at % 23, 5 + at * 17 % 31)).collect();
+    let items: Vec<_> = (0..40usize).map(|at| (7 + at * at % 23, 5 + at * 17 % 31)).collect();
     let mut best = [0; 151];
     for &(weight, worth) in &items {
         (weight..=150).rev().for_each(|room| best[room] = best[room].max(best[room - weight] + worth));
@@ -24,7 +24,8 @@ fn a_knapsack_is_packed_as_well_as_by_dynamic_programming() {
     let (taken, load, worth) = (taken.join(", "), sum(|item| item.0), sum(|item| item.1));
     let grammar =
         parse(&format!("bag := *top* & [ TAKEN < {taken} >, LOAD ({load}) & (<= 150), WORTH ({worth}) ]."));
-    let mut search = grammar.query().with("bag").maximize("worth").build().unwrap().search();
+    let mut search =
+        within(grammar.query().with("bag").maximize("worth").build().unwrap().search(), 1_000_000);
     let worth = search.next_answer().unwrap().unwrap().root().get("WORTH").unwrap().to_string();
     let optimum = search.optimum().unwrap();
     assert_eq!(

@@ -68,6 +68,7 @@ impl Reasoner {
     /// is a decision where it can be, so that the reasoner's own search can go on from there.
     fn assume(&mut self, program: &Program, addr: Addr, value: Cell) -> Reasoned {
         let Some(link) = self.link_at(addr).cloned() else {
+            self.probing.is_on_course = false;
             self.store.open_level();
             return Ok(());
         };
@@ -75,6 +76,7 @@ impl Reasoner {
             Meaning::OneOf(values) => values.iter().position(|&own| own == value).map(|at| at as i128),
             &Meaning::Scaled(scale) => Some(self.bounds_of(value, scale).0),
         };
+        self.probing.is_on_course &= place == self.store.phase(link.var).map(i128::from);
         match place.map(|place| Domain::between(place, place)) {
             Some(only) if self.store.base(link.var).is_some() => Ok(self.store.decide(link.var, only)?),
             _ => {
@@ -149,37 +151,60 @@ impl Reasoner {
                 .find(|&it| it >= from)
                 .map(Number::from)
                 .ok_or(Halt::Mismatch),
-            None if self.waiting.is_empty() => Ok(from),
+            None if self.waiting.is_empty() && !self.can_probe() => Ok(from),
             _ => {
-                let least = self.ask(program, |this| match (known(this), variable(this)) {
-                    (Some(outcome), _) => outcome,
-                    (None, Some((var, from))) => this.shave(var, from).map(Number::from),
-                    (None, None) => Ok(from.clone()),
+                let least = self.ask(program, |this| {
+                    if let Some(outcome) = known(this) {
+                        return outcome;
+                    }
+                    this.natural_link(program, this.heap().load(addr))?;
+                    let shaved =
+                        variable(this).map(|(var, from)| this.shave(program, var, from).map(Number::from));
+                    shaved.unwrap_or(Ok(from.clone()))
                 })?;
                 Ok(least.unwrap_or(from))
             }
         }
     }
 
-    /// Raises a variable's lower bound from `from` past all values that propagation refutes. It tries
-    /// a window of values at a time, which grows while they fail.
-    fn shave(&mut self, var: Var, from: i64) -> Reasoned<i64> {
-        let (level, until, mut width) = (self.store.level(), self.work() + SLICE, 1i64);
+    /// Raises a variable's lower bound from `from` past the values that propagation refutes, and then past
+    /// those that probes do.
+    fn shave(&mut self, program: &Program, var: Var, from: i64) -> Reasoned<i64> {
         self.store.give_bounds(var, from.into(), i128::MAX)?;
-        while self.store.propagate(until)? {
-            let low = self.store.domain(var).low;
-            let high = low.saturating_add(width - 1).min(LIMIT - 1);
+        self.gallop(var, self.work() + SLICE, |_| Some(false))?;
+        let (low, mut outcome) = (self.store.domain(var).low, Ok(true));
+        self.afford(|this, until| {
+            outcome = this.gallop(var, until, |this| this.probe(program, until));
+            (outcome != Ok(false)).then_some(outcome.is_err() || this.store.domain(var).low > low)
+        });
+        outcome.map(|_| self.store.domain(var).low)
+    }
+
+    /// Tries a window of a variable's lowest values at a time, which grows while propagation or `refutes`
+    /// rules them out. Returns whether it has come to a value that stands, before the work has reached `until`.
+    fn gallop(
+        &mut self,
+        var: Var,
+        until: u64,
+        refutes: impl Fn(&mut Self) -> Option<bool>,
+    ) -> Reasoned<bool> {
+        let (level, mut width) = (self.store.level(), 1i64);
+        while self.store.propagate(until)? && self.store.domain(var).low < LIMIT {
+            let high = self.store.domain(var).low.saturating_add(width - 1).min(LIMIT - 1);
             let window = self.store.decide(var, Domain { high, ..Domain::ALL });
-            let is_refuted = window.and_then(|()| self.store.propagate(until)).is_err();
-            self.store.back_to(level);
+            let is_refuted = match window.and_then(|()| self.store.propagate(until)) {
+                Ok(is_done) => is_done.then(|| refutes(self)).flatten(),
+                Err(_) => Some(true),
+            };
+            self.back_to(level);
             self.store.work += 4;
-            if is_refuted {
-                self.store.give_bounds(var, i128::from(high) + 1, i128::MAX)?;
-            } else if width == 1 {
-                break;
+            match is_refuted {
+                Some(true) => self.store.give_bounds(var, i128::from(high) + 1, i128::MAX)?,
+                Some(false) if width > 1 => {}
+                _ => return Ok(is_refuted.is_some()),
             }
-            width = if is_refuted { width.saturating_mul(2) } else { width / 2 };
+            width = if is_refuted == Some(true) { width.saturating_mul(2) } else { width / 2 };
         }
-        Ok(self.store.domain(var).low)
+        Ok(false)
     }
 }

@@ -15,10 +15,12 @@ use crate::syntax::ast::{Comparison, Op};
 
 /// What still changes after so many rounds is taken to have no bound.
 const ROUNDS: usize = 12;
-/// Expressions and types are followed no deeper, a type may have no more leaves, and no denominator is larger.
+/// Expressions are followed no deeper, a type may have no more leaves, and no denominator is larger.
 const DEPTH: usize = 24;
 const MAX_LEAVES: usize = 512;
 const MAX_SCALE: i64 = 1 << 20;
+/// After a look at so many requirements for one feature, nothing more is worked out for it.
+const MAX_WORK: usize = 1 << 20;
 
 /// A number is at least `low`, and is an integer over `scale`.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,13 +91,30 @@ type Feature = (TypeId, u32);
 #[derive(Default)]
 pub(super) struct Induction {
     known: BTreeMap<Feature, Known>,
+    by_type: BTreeMap<TypeId, Vec<(u32, Invariant)>>,
     /// Whether some constraint makes a node part of itself, once that has been asked. Induction does not hold of those.
     has_cycle: Option<bool>,
 }
 
 impl Induction {
-    /// What holds of a feature in every node of a type, if anything is known to.
-    pub fn invariant(&mut self, program: &Program, feature: Feature) -> Option<Invariant> {
+    /// What is known to hold in every node of a type, by the offsets of its features.
+    pub fn of_type(&mut self, program: &Program, ty: TypeId) -> &[(u32, Invariant)] {
+        if !self.by_type.contains_key(&ty) {
+            let slots = program
+                .model
+                .features
+                .slots(ty)
+                .iter()
+                .filter(|slot| program.ty(slot.declared).kind == Kind::Open);
+            let found = slots
+                .filter_map(|slot| Some((slot.offset, self.invariant(program, (ty, slot.offset))?)))
+                .collect();
+            self.by_type.insert(ty, found);
+        }
+        &self.by_type[&ty]
+    }
+
+    fn invariant(&mut self, program: &Program, feature: Feature) -> Option<Invariant> {
         if *self
             .has_cycle
             .get_or_insert_with(|| program.constraints.iter().chain([&program.query]).any(is_cyclic))
@@ -105,12 +124,17 @@ impl Induction {
         if !self.known.contains_key(&feature) {
             // The features that it depends on join in as they are met.
             let mut open = BTreeMap::from([(feature, Known::Impossible)]);
+            let mut work = 0;
             for round in 0.. {
                 let before = open.clone();
                 for (&feature, old) in &before {
-                    let new = old
-                        .clone()
-                        .or(Round { program, settled: &self.known, open: &mut open }.of_type(feature));
+                    let new = old.clone().or(Round {
+                        program,
+                        settled: &self.known,
+                        open: &mut open,
+                        work: &mut work,
+                    }
+                    .of_type(feature));
                     open.insert(feature, if round >= ROUNDS && new != *old { Known::Nothing } else { new });
                 }
                 if open == before {
@@ -152,6 +176,8 @@ struct Round<'a> {
     program: &'a Program,
     settled: &'a BTreeMap<Feature, Known>,
     open: &'a mut BTreeMap<Feature, Known>,
+    /// How many requirements have been looked at in all rounds.
+    work: &'a mut usize,
 }
 
 impl Round<'_> {
@@ -180,11 +206,14 @@ impl Round<'_> {
         let number = |cell: Cell| self.program.constants.number(cell);
         let reg = match value {
             Source::Constant(cell) => return Known::exactly(number(cell)),
-            Source::Reg(reg) if above.contains(&reg) || above.len() == DEPTH => return Known::Nothing,
+            Source::Reg(reg) if above.contains(&reg) || above.len() == DEPTH || *self.work > MAX_WORK => {
+                return Known::Nothing;
+            }
             Source::Reg(reg) => reg,
         };
         let mut known = Known::Nothing;
         above.push(reg);
+        *self.work += constraint.requirements.len();
         for requirement in &constraint.requirements {
             known = known.and(match *requirement {
                 Requirement::Range { reg: own, low, .. } if own == reg => Known::exactly(number(low)),

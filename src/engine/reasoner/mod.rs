@@ -19,8 +19,10 @@ mod leaves;
 mod links;
 mod notes;
 mod objective;
+mod probe;
 mod refutation;
 mod solve;
+mod strategy;
 mod unfold;
 
 use std::collections::VecDeque;
@@ -35,9 +37,10 @@ use self::induction::Induction;
 use self::links::Link;
 use self::notes::{Listener, Notes};
 pub(crate) use self::objective::Objective;
+use self::probe::Probing;
 pub(crate) use self::refutation::Refutation;
-use self::solve::Strategy;
 pub(super) use self::solve::{Finding, luby};
+use self::strategy::Strategy;
 use super::cell::{Addr, Cell};
 use super::code::Style;
 use super::goals::Fault;
@@ -132,11 +135,14 @@ pub(crate) struct Reasoner {
     must_eliminate: bool,
     /// The heap has changed since the chain of differences was looked through.
     must_compare: bool,
+    /// The store is yet to look for sums of its rules that say more than they do. That is done once, for the query.
+    must_relax: bool,
     /// By type: its leaves as cells, once they have been needed.
     leaves: Vec<Option<Arc<[Cell]>>>,
     induction: Induction,
     agenda: Agenda,
     strategy: Strategy,
+    probing: Probing,
     /// The derivation takes at least so many steps.
     pub steps: u64,
     eager_cells: Addr,
@@ -168,9 +174,11 @@ impl Reasoner {
             is_to_model: HashSet::new(),
             must_eliminate: true,
             must_compare: false,
+            must_relax: true,
             leaves: vec![None; program.types.len()],
             induction: Induction::default(),
             strategy: Strategy::default(),
+            probing: Probing::default(),
             steps: 0,
             eager_cells: EAGER_CELLS,
             mismatches: SmallVec::new(),
@@ -288,6 +296,10 @@ impl Reasoner {
             } else {
                 self.enforce_objective(program)?;
                 let is_done = self.store.propagate(until)?;
+                if is_done && std::mem::take(&mut self.must_relax) {
+                    self.store.relax()?;
+                    continue;
+                }
                 self.is_committing = !is_done || self.committed < self.store.changes();
             }
         }

@@ -50,8 +50,6 @@ pub(super) struct Pursuit {
     best: Option<Number>,
     /// The first decision asks for an answer that is better by so much, which doubles while that succeeds.
     stride: i128,
-    /// The store has been given a relaxation of the objective.
-    is_relaxed: bool,
     /// A number without an upper or a lower bound has been chosen.
     pub has_no_end: bool,
 }
@@ -74,8 +72,7 @@ impl Pursuit {
 
 impl Reasoner {
     pub(in crate::engine) fn pursue(&mut self, objective: Objective) {
-        self.strategy.pursuit =
-            Some(Pursuit { objective, best: None, stride: 1, is_relaxed: false, has_no_end: false });
+        self.strategy.pursuit = Some(Pursuit { objective, best: None, stride: 1, has_no_end: false });
     }
 
     /// From now on, only answers that are better than this count.
@@ -113,15 +110,11 @@ impl Reasoner {
         Ok(())
     }
 
-    /// Before any other decision: asks for an answer that is better by the stride, and says whether it has changed the store.
+    /// Before any other decision: asks for an answer that is better by the stride, and says whether it has.
     pub(super) fn aim(&mut self, program: &Program) -> Reasoned<bool> {
         let spot = (self.store.level() == 0).then(|| self.objective_spot(program)).flatten();
         let link = spot.filter(|spot| spot.cell.is_unknown()).and_then(|spot| self.link_at(spot.addr));
         let Some(&Link { var, meaning: Meaning::Scaled(scale), .. }) = link else { return Ok(false) };
-        if let Some(pursuit) = self.strategy.pursuit.as_mut().filter(|pursuit| !pursuit.is_relaxed) {
-            pursuit.is_relaxed = true;
-            return Ok(self.store.relax(var, pursuit.objective.is_maximum).map(|()| true)?);
-        }
         let (Some(pursuit), own) = (&mut self.strategy.pursuit, self.store.domain(var)) else {
             return Ok(false);
         };

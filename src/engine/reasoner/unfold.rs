@@ -134,6 +134,9 @@ impl Reasoner {
             Kind::Open => {}
             Kind::Atom | Kind::Leaf => self.take(program, spot.addr, ty)?,
             Kind::Branch => {
+                if spot.cell.is_header() {
+                    self.check_bounds(program, spot.addr, ty)?;
+                }
                 let mut touched = Vec::new();
                 let candidates = self.candidates(program, spot, ty).into_iter();
                 let mut viable = candidates
@@ -169,33 +172,37 @@ impl Reasoner {
         Ok(node)
     }
 
+    /// Fails if a known number of a node with slots is below what induction shows for its type.
+    fn check_bounds(&mut self, program: &Program, node: Addr, ty: TypeId) -> Reasoned {
+        let is_below = |(offset, invariant): &(u32, Invariant), heap: &Heap| {
+            heap.number(heap.load(node + offset).cell).is_some_and(|value| value < invariant.low)
+        };
+        match self.induction.of_type(program, ty).iter().any(|it| is_below(it, self.walker.heap())) {
+            true => Err(self.mismatch(program.model.types.declared_span(ty))),
+            false => Ok(()),
+        }
+    }
+
     /// Tells the store what induction shows of a node's unknown numbers that have no lower bound.
     fn bound_numbers(&mut self, program: &Program, node: Addr, ty: TypeId) -> Reasoned {
-        for slot in program.model.features.slots(ty) {
-            let spot = self.heap().load(node + slot.offset);
-            let is_unbounded = spot.cell.is_unknown() && self.heap().watch(spot.cell).low == Cell::UNSET;
-            let is_number = program
-                .model
-                .types
-                .subsumes(program.model.types.known.number, self.heap().type_of(program, spot.cell));
-            let invariant = is_number && (is_unbounded || spot.cell.is_constant());
-            let Some(Invariant { low, scale }) =
-                invariant.then(|| self.induction.invariant(program, (ty, slot.offset))).flatten()
-            else {
+        for (offset, Invariant { low, scale }) in self.induction.of_type(program, ty).to_vec() {
+            let (spot, types) = (self.heap().load(node + offset), &program.model.types);
+            let is_number = types.subsumes(types.known.number, self.heap().type_of(program, spot.cell));
+            if !is_number || !spot.cell.is_unknown() || self.heap().watch(spot.cell).low != Cell::UNSET {
                 continue;
-            };
-            match (self.heap().number(spot.cell), self.link_at(spot.addr)) {
-                (Some(value), _) if value < low => {
-                    return Err(self.mismatch(program.model.types.declared_span(ty)));
+            }
+            let least = |scale| scaled_bounds(Some(low.clone()), None, scale).0;
+            match self.link_at(spot.addr) {
+                Some(&Link { var, meaning: Meaning::Scaled(scale), .. }) => {
+                    self.store.give_bounds(var, least(scale), i128::MAX)?
                 }
-                (None, Some(&Link { var, meaning: Meaning::Scaled(scale), .. })) => {
-                    self.store.give_bounds(var, scaled_bounds(Some(low), None, scale).0, i128::MAX)?
-                }
-                (None, None) => {
-                    let bounds = Domain::between(scaled_bounds(Some(low), None, scale).0, i128::MAX);
-                    self.link(program, spot.addr, bounds, Meaning::Scaled(scale))?;
-                }
-                _ => {}
+                Some(_) => {}
+                None => drop(self.link(
+                    program,
+                    spot.addr,
+                    Domain::between(least(scale), i128::MAX),
+                    Meaning::Scaled(scale),
+                )?),
             }
         }
         Ok(())

@@ -28,6 +28,8 @@ pub(super) struct Follower {
     is_refuted: bool,
     /// With this, [`Self::keep_up`] is stuck once the walker takes back a move that the reasoner had accepted.
     pub is_impatient: bool,
+    /// The reasoner may search ahead from each move.
+    pub may_probe: bool,
 }
 
 impl Follower {
@@ -46,6 +48,7 @@ impl Follower {
             is_behind: true,
             is_refuted: false,
             is_impatient: false,
+            may_probe: false,
         }
     }
 
@@ -76,6 +79,11 @@ impl Follower {
             self.is_behind = true;
         }
         let outcome = if self.is_behind { self.reasoner.catch_up(program) } else { Ok(()) };
+        let is_news = self.is_behind && self.reasoner.level() > self.last_sound_level();
+        let outcome = match outcome {
+            Ok(()) if is_news && self.may_probe && self.reasoner.is_hopeless(program) => Err(Halt::Mismatch),
+            outcome => outcome,
+        };
         self.is_behind = outcome == Err(Halt::Paused);
         self.is_refuted = outcome.is_err() && !self.is_behind && self.moves == 0;
         walker.machine.spend(((self.reasoner.work() - work) / 4) as u32);
@@ -118,6 +126,10 @@ impl Follower {
             }
             Stop::End if walker.is_waiting() => {
                 self.complete(program, walker).transpose().map(|it| it.map(drop))
+            }
+            Stop::End => {
+                self.reasoner.rest_from_probing();
+                None
             }
             _ => None,
         };

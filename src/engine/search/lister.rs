@@ -32,7 +32,9 @@ impl Lister {
     /// The same with a reasoner that follows it.
     pub fn followed(program: &Program, plan: Plan, setup: &Setup) -> Self {
         let reasoner = Setup { observer: None, ..setup.clone() }.reasoner(program);
-        Self::ordered(Explorer::followed(program, setup, reasoner), plan)
+        let mut explorer = Explorer::followed(program, setup, reasoner);
+        explorer.follower.iter_mut().for_each(|follower| follower.may_probe = true);
+        Self::ordered(explorer, plan)
     }
 
     fn ordered(explorer: Explorer, plan: Plan) -> Self {

@@ -14,7 +14,7 @@ use crate::engine::walker::Walker;
 use crate::number::Number;
 
 /// The plain search gets one part in so many of the reasoner's work.
-const SHARE: u64 = 2;
+const SHARE: u64 = 8;
 
 /// The best answer so far.
 pub(crate) struct Best {

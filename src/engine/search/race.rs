@@ -201,12 +201,13 @@ impl Race {
         self.turn = if has_turn { REASONING } else { PLAIN };
     }
 
-    /// If the two searches are over the budget together, gives up the one that is behind.
+    /// If the two searches are over the budget together, gives up the reasoning one, unless it is ahead with less.
     fn economise(&mut self) {
         if let [Some(plain), Some(reasoning)] = &self.runners
             && self.bytes() > self.setup.memory
         {
-            self.give_up(if reasoning.found > plain.found { PLAIN } else { REASONING });
+            let is_better = reasoning.found > plain.found && reasoning.lister.bytes() < plain.lister.bytes();
+            self.give_up(if is_better { PLAIN } else { REASONING });
         }
     }
 

@@ -113,7 +113,8 @@ fn all_values() -> impl Iterator<Item = Values> {
 }
 
 fn satisfies(store: &Store, values: &Values, Literal { var, set }: Literal) -> bool {
-    let value = values[var.0 as usize];
+    // A relaxation adds a variable that is always 0.
+    let value = values.get(var.0 as usize).copied().unwrap_or(0);
     !store.domains.literal(var, Domain::between(value.into(), value.into())).set.is_apart_from(&set)
 }
 
@@ -225,7 +226,7 @@ proptest! {
     ) {
         let mut store = store(are_wide);
         let state = constraints.iter().try_for_each(|constraint| constraint.post(&mut store));
-        let state = state.and_then(|()| store.relax(var(picks[0] % VARS), picks[0] < VARS));
+        let state = state.and_then(|()| store.relax());
         let solutions: Vec<_> = all_values().filter(|values| constraints.iter().all(|it| it.holds(values))).collect();
         let found = solve(&mut store, state, &picks);
         prop_assert!(found.map_or(solutions.is_empty(), |values| solutions.contains(&values)));
