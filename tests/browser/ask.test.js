@@ -42,6 +42,23 @@ flow("the settings choose the pictures, and the address holds them", { "dice.tdl
   assert.equal(await page.getByLabel("Where").inputValue(), "[ N 20.. ]");
 });
 
+flow("a grammar's own random order gets a seed, and an objective picks the best", { "dice.tdl": `${DICE}:search weighted.` }, async (bench) => {
+  const { page } = bench;
+  await until(() => page.url(), /seed=\d+/);
+  assert.equal(await page.getByLabel("Order").inputValue(), "weighted");
+  await page.getByLabel("Seed").fill("7");
+  await page.getByLabel("Count").fill("5");
+  const printed = execFileSync(URFORM, ["solve", "dice.tdl", "--seed", "7", "-n", "5", "--path", "N"], { cwd: bench.folder });
+  assert.deepEqual(numbers(await bench.gallery(5)), String(printed).trim().split("\n").map(Number));
+
+  await page.getByLabel("Path to maximize").fill("N");
+  assert.deepEqual(numbers(await bench.gallery(1)), [30]);
+  await bench.says("#status", /The greatest N is 30\./);
+  await page.getByLabel("Path to minimize").fill("N");
+  await bench.says("#status", /The least N is 1\./);
+  assert.equal(await page.getByLabel("Path to maximize").inputValue(), "");
+});
+
 flow("cells take a shape and a colour", { "e.bag": bundled("letter-e.bag") }, async (bench) => {
   await bench.gallery(12);
   await bench.page.getByLabel("Cell shape").selectOption("circle");

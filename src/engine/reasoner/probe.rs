@@ -48,9 +48,9 @@ impl Reasoner {
             return false;
         }
         let outcome = probes(self, before + effort.min(MOST_EFFORT) as u64);
-        // Its work has just counted towards the balance. That stands only if it was of use.
+        // Its work has just counted towards the balance. Most of that stands if it was of use.
         let spent = (self.work() - before) as i64;
-        self.probing.balance -= if outcome == Some(true) { 0 } else { 2 * spent };
+        self.probing.balance -= if outcome == Some(true) { spent + spent / 8 } else { 2 * spent };
         self.probing.least = match outcome {
             Some(_) => (self.probing.least / 2).max(LEAST_EFFORT),
             None => (2 * effort).min(MOST_EFFORT),

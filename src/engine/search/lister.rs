@@ -86,7 +86,8 @@ impl Lister {
     }
 
     pub fn tried(&self) -> u64 {
-        self.explorer().map_or_else(|reasoner| reasoner.tried, |explorer| explorer.walker.machine.tried())
+        let walked = self.explorer().map_or(0, |explorer| explorer.walker.machine.tried());
+        walked + self.reasoner().map_or(0, |reasoner| reasoner.tried)
     }
 
     pub fn work(&self) -> u64 {
