@@ -59,7 +59,9 @@ fn clash(program: &Program, refutation: &Refutation) -> Option<Problem> {
     });
     let (message, remark) = match refutation.is_immediate {
         true => ("these constraints cannot all hold, whatever is chosen", "this takes part in the clash"),
-        false => ("every choice fails in the end, most often on these constraints", "this has failed"),
+        false => {
+            ("every choice fails in the end, most often on these constraints", "this takes part in failures")
+        }
     };
     let problem =
         spans.iter().take(SHOWN).fold(Problem::note(message), |problem, &span| problem.label(span, remark));

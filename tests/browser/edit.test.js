@@ -102,7 +102,7 @@ flow("a long gallery shows its pictures as they are scrolled to", { ...FILES, "d
 
 flow("an edit cancels an endless search", FILES, async (bench) => {
   await bench.gallery(3);
-  const endless = "N #n & 1..1000000000000000, NEVER -1 & (#n * #n)";
+  const endless = "N #n & 1..1000000000000000, NEVER -1 & (noise(#n, 0))";
   await bench.retype("N #n & 1..3", endless);
   await bench.says("#status", /Searching/);
   const cancelled = bench.page.waitForEvent("requestfailed", (request) => request.url().endsWith("/gallery"));

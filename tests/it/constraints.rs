@@ -231,6 +231,12 @@ fn a_clash_that_reasoning_finds_is_named_with_its_lines() {
         ("these constraints cannot all hold, whatever is chosen", vec![1, 2, 4])
     );
 
+    let three = parse(
+        "c := *top*. r := c. g := c. :order m N. :query main := m.
+         m := *top* & [ A #a & c, B #b & c & (!= #a), C c & (!= #a) & (!= #b), N 0..1000000000 ].",
+    );
+    assert_eq!(search(&three).explain()[0].labels().len(), 3);
+
     let explained = ask(&program("magic"), "[ CELLS < 1, 2, 14, ... > ]").search().explain();
     assert!(explained[0].labels().iter().any(|label| label.text().contains("#a + #b + #c + #d")));
 }

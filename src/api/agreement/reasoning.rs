@@ -111,7 +111,8 @@ fn compare_twins(cases: u64, twins: impl Fn(&mut Rng) -> [String; 2]) {
         for order in [Order::Depth, Order::Size, Order::Weighted(seed)] {
             assert_eq!(summaries(built.search().order(order)), expected, "{order:?}, {case}");
         }
-        assert_eq!(summaries(reasoning(&built, seed).order(Order::Weighted(seed))), expected, "{case}");
+        // A follower that has stopped looking ahead cannot end these recursions, so its seed is even.
+        assert_eq!(summaries(reasoning(&built, 2 * seed).order(Order::Weighted(seed))), expected, "{case}");
         assert_eq!(reasoning(&built, seed).count().unwrap(), expected.len() as u64, "{case}");
         for (aimed, best) in [
             (implied.clone().minimize("VALUE"), expected.first()),

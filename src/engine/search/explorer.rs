@@ -99,6 +99,8 @@ pub(crate) struct Explorer {
     pub(super) setup: Setup,
     /// The tries between two pauses, which are fewer where one can allocate much.
     stride: u32,
+    /// The tries and the wakings of goals at the last pause.
+    refuelled_at: (u64, u64),
     /// Whether the query holds at the start of a run, and the fault that it has met.
     start: Option<Option<Fault>>,
     /// The derivation has failed, been rejected or given its answer.
@@ -126,6 +128,7 @@ impl Explorer {
             native: Native::new(!setup.is_interpreted && style != Style::Watched),
             setup: setup.clone(),
             stride: ((1 << 18) / (longest + program.max_size)).clamp(1, 1 << 13),
+            refuelled_at: (0, 0),
             must_backtrack: holds.is_err(),
             has_answered: false,
             follower: None,
@@ -298,7 +301,10 @@ impl Explorer {
             return self.walker.machine.refuel(stride);
         }
         self.native.update(program, &self.code, tried);
-        // The first pauses come sooner, since native code is made in them.
-        self.walker.machine.refuel(tried.max(512).min(self.stride.into()) as u32);
+        // The first pauses come sooner, since native code is made in them. So do those where each try wakes many goals.
+        let wakings = self.walker.machine.wakings;
+        let (tried_then, wakings_then) = std::mem::replace(&mut self.refuelled_at, (tried, wakings));
+        let weight = 1 + (wakings - wakings_then) / (8 * (tried - tried_then).max(1));
+        self.walker.machine.refuel((tried.max(512).min(self.stride.into()) / weight).max(1) as u32);
     }
 }

@@ -18,6 +18,8 @@ use crate::engine::walker::Walker;
 const CHEAP_ANSWER: u64 = 2000;
 /// The reasoning search gets its first turn when the plain one has done this much work since its last answer.
 const FIRST_TURN: u64 = 1 << 12;
+/// After four times as long it gets an equal share, until it has had this much work.
+const SHORT_TRIAL: u64 = 80_000;
 /// The search that seems the slower gets one part in so many of the other's work.
 const SMALL_SHARE: u64 = 40;
 /// The plain search *thrashes* if it has done this much work since its last answer, besides a few
@@ -184,6 +186,7 @@ impl Race {
         self.owed += match drought > THRASHING + 4 * u64::from(walker.heap().len()) {
             true if self.owed < TRIAL || drought > DROUGHT => done,
             true => done / MIDDLE_SHARE,
+            false if self.owed < SHORT_TRIAL && drought > 4 * FIRST_TURN && !is_straight => done,
             false if is_straight || plain.cost() < CHEAP_ANSWER => 0,
             false => done / SMALL_SHARE,
         };

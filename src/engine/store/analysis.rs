@@ -153,7 +153,8 @@ impl Store {
     /// What the failure that the store has just met shows. Its variables count as troublesome from now on.
     pub fn analyse(&mut self) -> Verdict {
         let mut analysis = Analysis::of_failure(self);
-        let (verdict, vars) = (analysis.verdict(), analysis.vars);
+        let (verdict, vars, rules) = (analysis.verdict(), analysis.vars, analysis.rules);
+        rules.into_iter().for_each(|rule| self.rules[rule as usize].failures += 1);
         self.work += 8 * vars.len() as u64;
         self.trouble.bump(vars);
         verdict

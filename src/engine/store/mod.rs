@@ -176,7 +176,7 @@ impl Store {
         self.trouble.reconsider_all();
     }
 
-    /// Where each rule is written, and how often it has failed.
+    /// Where each rule is written, and how often it has been part of a failure.
     pub fn failures_by_place(&self) -> impl Iterator<Item = (Span, u64)> {
         self.rules.iter().filter(|rule| rule.failures > 0).map(|rule| (rule.span, rule.failures))
     }
@@ -250,6 +250,7 @@ impl Store {
         self.trouble.resize(vars);
         self.levels.truncate(level as usize + 1);
         self.culprits.clear();
+        self.domains.wipeout = None;
         (self.domains.level, self.told, self.runs) = (level, self.told.min(changes), 0);
     }
 
