@@ -15,6 +15,7 @@ mod assembler;
 mod border;
 mod build;
 mod choice;
+mod differences;
 mod goals;
 mod head;
 mod matching;

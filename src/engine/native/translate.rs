@@ -75,6 +75,13 @@ impl<'a> Assembler<'a> {
                 self.range(register, [low, high], least, most)
             }
             Instr::Goal(goal) | Instr::Sum(Sum { goal, .. }) if self.can_calculate(goal) => self.goal(goal),
+            Instr::Goal(goal) if let Some(registers) = self.compared_registers(goal) => {
+                self.difference(registers)
+            }
+            Instr::CheckDifferences => {
+                self.settle();
+                self.need_no_differences();
+            }
             Instr::Seal { register, needs } => self.seal(register, needs),
             Instr::Settle => self.settle(),
             Instr::Count { step } => {
@@ -86,7 +93,10 @@ impl<'a> Assembler<'a> {
             Instr::LastCall { offset, header, ref duties } => self.last_call(offset, header, duties),
             Instr::Return => self.pop_frame(),
             Instr::Fulfil => self.fulfil(),
-            Instr::Sweep if self.program.differences.is_none() => self.sweep(),
+            Instr::Sweep => {
+                self.need_no_differences();
+                self.sweep();
+            }
             _ => {
                 self.serve();
                 return None;
