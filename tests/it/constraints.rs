@@ -220,9 +220,9 @@ fn a_clash_that_reasoning_finds_is_named_with_its_lines() {
         "p := *top* & [ A #a & {range} & (< #b),\nB #b & {range} & (< #c),\nD {range} & (> #a),\nC #c & {range} & (<= #a) ].
          :query main := p."
     );
-    let mut search = within(search(&parse(&text)), 100_000);
-    assert_eq!(search.count().unwrap(), 0);
-    let note = search.explain().remove(0);
+    let mut creeping = within(search(&parse(&text)), 100_000);
+    assert_eq!(creeping.count().unwrap(), 0);
+    let note = creeping.explain().remove(0);
     let mut lines: Vec<_> = note.labels().iter().map(|label| label.line_and_column().0).collect();
     lines.sort_unstable();
     lines.retain(|&line| line != 3);
