@@ -69,7 +69,6 @@ impl Reasoner {
         let own = std::mem::replace(&mut self.strategy, Strategy::above(level + 1));
         self.store.open_level();
         self.recommit();
-        self.must_eliminate = true;
         self.strategy.pause_at = until;
         let finding = self.solve(program);
         self.back_to(level);

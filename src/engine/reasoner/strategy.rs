@@ -13,6 +13,8 @@ use crate::hash::mix;
 const FEW: usize = 256;
 /// The failures between two restarts are this times a term of Luby's sequence.
 pub(super) const RESTART_UNIT: u64 = 64;
+/// A probe keeps nothing that it learns, so it learns only once it has met so many failures.
+const UNSTUDIED_IN_PROBE: u64 = 2000;
 /// The streak that a search starts with, which sets no limit.
 pub(super) const TRUSTING: u32 = 56;
 
@@ -80,7 +82,7 @@ impl Default for Strategy {
 impl Strategy {
     /// For a search that leaves the levels up to this one as they are.
     pub fn above(base: u32) -> Self {
-        Self { base, pinned: base, ..Self::default() }
+        Self { base, pinned: base, study_from: UNSTUDIED_IN_PROBE, ..Self::default() }
     }
 
     #[cfg(test)]
