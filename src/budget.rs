@@ -28,12 +28,7 @@ impl Allowance {
     /// `doer` is "the search" or the like.
     pub fn check(&self, more: u64, doer: &str) -> Result<(), (ErrorKind, Problem)> {
         if self.used + more > self.memory {
-            let problem =
-                Problem::error(format!("{doer} used up its memory budget of {}", bytes(self.memory)));
-            return Err((
-                ErrorKind::Memory,
-                problem.hint("if it only needs more, raise the budget with `--memory`"),
-            ));
+            return Err(self.out_of_memory(doer));
         }
         match self.timeout.filter(|&timeout| self.started.elapsed() > timeout) {
             Some(timeout) => Err((
@@ -43,6 +38,11 @@ impl Allowance {
             )),
             None => Ok(()),
         }
+    }
+
+    pub fn out_of_memory(&self, doer: &str) -> (ErrorKind, Problem) {
+        let problem = Problem::error(format!("{doer} used up its memory budget of {}", bytes(self.memory)));
+        (ErrorKind::Memory, problem.hint("if it only needs more, raise the budget with `--memory`"))
     }
 }
 

@@ -151,6 +151,8 @@ pub enum ErrorKind {
     Time,
     /// The search was [cancelled](crate::Search::cancel_on).
     Cancelled,
+    /// The answers were to be counted, tallied or sampled evenly, and there is no end to them.
+    Endless,
 }
 
 impl Error {

@@ -48,13 +48,16 @@ mod syntax;
 
 pub use answer::{Answer, Value};
 pub use api::{
-    Grammar, Optimum, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, TypeEntry, Work,
+    Grammar, Optimum, Progress, Query, QueryBuilder, Search, Stepper, Structure, Summary, Tally, Total,
+    TypeEntry, Work,
 };
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
 pub use diagram::Hierarchy;
 pub use draw::{Picture, Styling};
 pub use engine::Order;
-pub use number::Number;
+#[doc(hidden)]
+pub use number::grouped;
+pub use number::{NotANumber, Number};
 pub use print::Format;
 pub use shape_rules::ShapeStep;
 

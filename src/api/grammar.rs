@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use super::QueryBuilder;
 use super::formalisms::{self, DIALECT};
-use crate::diagnostic::{Diagnostic, Error, locate_all};
-use crate::grammar::{Expander, Model};
+use crate::diagnostic::{Diagnostic, Error, Problem, locate_all};
+use crate::grammar::{Expander, FeatureName, Model};
 use crate::source::{Files, Origin, decode};
-use crate::syntax::Loader;
 use crate::syntax::ast::{Statement, fold_feature};
+use crate::syntax::{Loader, Span};
 
 /// A loaded and checked grammar. Clones share it.
 ///
@@ -198,27 +198,27 @@ impl Grammar {
     /// Fails if a path such as `HEAD.AGR` names a feature that no type has.
     #[doc(hidden)]
     pub fn check_path(&self, path: &str) -> Result<(), Error> {
-        let Model { features, names, .. } = &*self.model;
-        let mut sources = self.model.sources.clone();
-        let (file, source) = sources.add("path", path, Origin::User);
-        let exists = |name: &_| !features.introducers(*name).is_empty();
-        let mut start = 0;
-        for part in source.text.split('.') {
-            let name = fold_feature(part.trim());
-            if names.get(&name).filter(exists).is_none() {
-                let span = crate::syntax::Span { file, start, end: start + part.len() as u32 };
-                let problem =
-                    crate::diagnostic::Problem::error(format!("no type has the feature `{name}`")).at(span);
-                let known = names.all().filter(exists).map(|name| names.text(name));
-                return Err(Error::input(
-                    vec![problem.suggest(&name, known, "a path is features between dots, as in `HEAD.AGR`")],
-                    &sources,
-                ));
-            }
-            start += part.len() as u32 + 1;
-        }
-        Ok(())
+        self::path(&self.model, path).map(drop)
     }
+}
+
+/// The features of a path such as `HEAD.AGR`, each of which some type must have.
+pub(super) fn path(model: &Model, path: &str) -> Result<Vec<FeatureName>, Error> {
+    let (Model { features, names, .. }, mut sources) = (model, model.sources.clone());
+    let (file, source) = sources.add("path", path, Origin::User);
+    let exists = |name: &_| !features.introducers(*name).is_empty();
+    let mut start = 0;
+    let feature = |part: &str| {
+        let (name, span) = (fold_feature(part.trim()), Span { file, start, end: start + part.len() as u32 });
+        start = span.end + 1;
+        names.get(&name).filter(exists).ok_or_else(|| {
+            let known = names.all().filter(exists).map(|name| names.text(name));
+            let problem = Problem::error(format!("no type has the feature `{name}`")).at(span);
+            problem.suggest(&name, known, "a path is features between dots, as in `HEAD.AGR`")
+        })
+    };
+    let path: Result<_, _> = source.text.split('.').map(feature).collect();
+    path.map_err(|problem| Error::input(vec![problem], &sources))
 }
 
 impl fmt::Debug for Grammar {

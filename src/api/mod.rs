@@ -2,18 +2,24 @@
 
 #[cfg(test)]
 mod agreement;
+mod contest;
+mod counting;
 mod formalisms;
 mod grammar;
 mod inspect;
+mod method;
 mod optimum;
 mod output;
 mod query;
+mod ranking;
 mod recognise;
 mod running;
 mod search;
 mod stepper;
 mod structure;
+mod tally;
 
+pub use counting::Total;
 use formalisms::narrators;
 pub use grammar::{Grammar, Summary};
 pub use inspect::TypeEntry;
@@ -22,3 +28,4 @@ pub use query::{Query, QueryBuilder};
 pub use search::{Progress, Search, Work};
 pub use stepper::Stepper;
 pub use structure::Structure;
+pub use tally::Tally;

@@ -3,9 +3,13 @@
 
 use std::sync::Arc;
 
+use super::contest::{Pace, Verdict};
+use super::method::{Method, Reason};
+use super::ranking::Drought;
+use super::running::Stopped;
 use super::{Grammar, Query, QueryBuilder, Search, formalisms};
 use crate::diagnostic::{Error, ErrorKind, Problem, any_error};
-use crate::engine::{Best, Driver, Objective, Program};
+use crate::engine::{Best, Driver, Objective, Outcome, Program, Tallied};
 use crate::grammar::{Fact, FeatureName, Graph, Literal, NodeId};
 use crate::number::Number;
 use crate::syntax::ast::{Name, Term, TermKind, fold_feature};
@@ -66,13 +70,12 @@ impl Aim {
         graph: &mut Graph,
         sources: &mut Sources,
     ) -> Result<Objective, Error> {
-        grammar.check_path(&self.path)?;
+        let path = super::grammar::path(&grammar.model, &self.path)?;
         let (model, flag) = (&grammar.model, if self.is_maximum { "--maximize" } else { "--minimize" });
         let (file, source) = sources.add(flag, &self.path, Origin::User);
         let span = Span { file, start: 0, end: source.text.len() as u32 };
         let names: Vec<_> =
             self.path.split('.').map(|part| Name { text: fold_feature(part.trim()), span }).collect();
-        let path: Vec<_> = names.iter().filter_map(|name| model.names.get(&name.text)).collect();
         let term = vec![Term { kind: TermKind::Features(vec![(names, Vec::new())]), span }];
         let mut problems = Vec::new();
         let clash = model.add_terms(graph, &[term], "the query has no such path", sources, &mut problems);
@@ -111,24 +114,30 @@ impl Query {
     }
 }
 
-/// The best answer that the search for the best value has found, with the program that it is read by.
+/// What the search for the best value has found.
 pub(super) struct Kept {
-    pub program: Arc<Program>,
-    pub best: Best,
-    pub is_proven: bool,
+    optimum: Optimum,
+    /// An answer with that value, with the program that it is read by. A forest gives only the value.
+    best: Option<(Arc<Program>, Best)>,
+}
+
+impl Kept {
+    pub fn answer(&self) -> Option<(&Program, &Best)> {
+        self.best.as_ref().map(|(program, best)| (&**program, best))
+    }
 }
 
 impl Search {
     /// For a query with an objective: its best value, once an answer has been asked for and there is one.
     pub fn optimum(&self) -> Option<Optimum> {
-        self.kept.as_ref().map(|kept| Optimum { value: kept.best.value.clone(), is_proven: kept.is_proven })
+        self.kept.as_ref().map(|kept| kept.optimum.clone())
     }
 
     /// Finds the best value. If there is one, the search is then at the start of the query that has it filled in.
-    pub(super) fn optimize(&mut self, objective: Objective) -> Result<(), (ErrorKind, Problem)> {
+    pub(super) fn optimize(&mut self, objective: Objective) -> Result<(), Stopped> {
         self.driver =
             Some(Driver::optimizing(&self.query.program, self.plan, &self.setup, objective.clone()));
-        let outcome = self.run(false);
+        let outcome = self.seek_best(&objective);
         let Some(Driver::Optimizer(optimizer)) = &mut self.driver else { return outcome.map(drop) };
         let (better, best) =
             if objective.is_maximum { ("greater", "greatest") } else { ("smaller", "least") };
@@ -138,22 +147,39 @@ impl Search {
                 .hint("bound it, or the numbers that it depends on, with a range such as `0..1000`");
             return Err((ErrorKind::Input, problem));
         }
-        let (program, is_proven) = (self.query.program.clone(), outcome.is_ok());
-        self.kept = optimizer.best.take().map(|best| Kept { program, best, is_proven });
-        match (&self.kept, outcome) {
-            (None, outcome) => outcome.map(drop),
-            (Some(Kept { best, .. }), Err((kind, problem))) => {
-                let remark = format!(
-                    "the best so far is {}, which is unproven: a {better} value may exist",
-                    best.value
-                );
-                Err((kind, problem.label(objective.span, remark)))
-            }
-            (Some(Kept { best, .. }), Ok(_)) => {
-                (self.query, self.driver, self.is_over) =
-                    (self.query.fixed_at(&objective, &best.value), None, false);
-                Ok(())
-            }
+        let (best, from_forest) = (optimizer.best.take(), outcome.as_ref().ok().cloned().flatten());
+        self.drought = Drought::new(from_forest.is_some());
+        let Some(value) = from_forest.or(best.as_ref().map(|best| best.value.clone())) else {
+            return outcome.map(drop);
+        };
+        let best = best.filter(|best| best.value == value).map(|best| (self.query.program.clone(), best));
+        self.kept =
+            Some(Kept { optimum: Optimum { value: value.clone(), is_proven: outcome.is_ok() }, best });
+        if let Err((kind, problem)) = outcome {
+            let remark = format!("the best so far is {value}, which is unproven: a {better} value may exist");
+            return Err((kind, problem.label(objective.span, remark)));
         }
+        (self.query, self.driver, self.is_over) = (self.query.fixed_at(&objective, &value), None, false);
+        Ok(())
+    }
+
+    /// Lets a tally of the objective compete with the optimiser. Returns the best value if the tally has found it.
+    fn seek_best(&mut self, objective: &Objective) -> Result<Option<Number>, Stopped> {
+        let tallied = Tallied { path: &objective.path, is_by_type: true };
+        let verdict =
+            self.contest(Pace::BEST, Some(tallied), |it| Ok(it.turn(false)? == Outcome::Exhausted))?;
+        if let Verdict::Forest(shared) = verdict {
+            let values = shared.values.iter().map(|spot| shared.heap.number((*spot)?.cell));
+            if let Some(values) = values.collect::<Option<Vec<_>>>() {
+                (self.is_over, self.was_cut) = (true, Some(shared.was_cut).filter(|_| values.is_empty()));
+                return Ok(if objective.is_maximum {
+                    values.into_iter().max()
+                } else {
+                    values.into_iter().min()
+                });
+            }
+            self.sharing.method = Some(Method::Listed(Reason::OpenObjective));
+        }
+        self.run().map(|_| None)
     }
 }

@@ -177,6 +177,7 @@ impl Query {
             SearchOrder::Size => Order::Size,
             SearchOrder::Random => Order::Random(0),
             SearchOrder::Weighted => Order::Weighted(0),
+            SearchOrder::Uniform => Order::Uniform(0),
         }
     }
 

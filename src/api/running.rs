@@ -3,68 +3,116 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Search;
+use super::optimum::Kept;
 use crate::answer::{Answer, Value};
 use crate::budget::{self, Allowance};
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Driver, Order, Outcome, Program, Walker};
+use crate::engine::{Driver, Heap, Order, Outcome, Outlook, Program, Spot, Walker};
+
+/// Why a search cannot go on.
+pub(super) type Stopped = (ErrorKind, Problem);
 
 impl Search {
     /// What the heap holds. The search must have begun.
     pub(super) fn as_it_stands(&self) -> Answer<'_> {
-        if let Some(kept) = self.kept.as_ref().filter(|_| self.is_keeping) {
+        if let Some((program, best)) = self.kept.as_ref().filter(|_| self.is_keeping).and_then(Kept::answer) {
             // The budgets may be used up, and the answer is still to be drawn.
-            let root = Value { program: &kept.program, heap: &kept.best.heap, spot: kept.best.root };
+            let root = Value { program, heap: &best.heap, spot: best.root };
             return Answer { root, allowance: Allowance { timeout: None, ..self.allowance } };
         }
         let driver = self.driver.as_ref().expect("the search has begun");
-        answer(&self.query.program, driver.walker(), driver.bytes(), self.allowance)
+        answer(&self.query.program, driver.answer(), driver.bytes(), self.allowance)
     }
 
-    /// Goes on to the next answer, and says whether there was one. If it `is_counting`, it may pass over others.
-    pub(super) fn advance(&mut self, is_counting: bool) -> Result<bool, Error> {
+    pub(super) fn error(&self, (kind, problem): Stopped) -> Error {
+        problem.into_error(kind, &self.query.program.sources)
+    }
+
+    /// Does some work, after finding the best value if there is an objective. Nothing is returned if the search is over.
+    /// After an error it is.
+    pub(super) fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Error> {
         self.has_answer = false;
         if let Some(setting) = self.too_late.take() {
             self.is_over = true;
             let problem =
                 Problem::error(format!("`Search::{setting}` was changed after the search had begun"))
                     .hint("set it before asking for an answer, or begin anew with `Query::search`");
-            return Err(problem.into_error(ErrorKind::Input, &self.query.program.sources));
+            return Err(self.error((ErrorKind::Input, problem)));
         } else if self.is_over {
-            return self.deferred.take().map_or(Ok(false), Err);
+            return self.deferred.take().map_or(Ok(None), Err);
         }
         budget::lend(self.allowance);
         let objective = self.query.objective.clone().filter(|_| self.driver.is_none());
-        let outcome = objective.map_or(Ok(()), |it| self.optimize(it)).and_then(|()| self.run(is_counting));
-        let outcome =
-            outcome.map_err(|(kind, problem)| problem.into_error(kind, &self.query.program.sources));
+        let outcome = objective.map_or(Ok(()), |it| self.optimize(it));
+        let outcome = outcome.and_then(|()| (!self.is_over).then(|| work(self)).transpose());
         self.is_over |= outcome.is_err();
+        outcome.map_err(|stopped| self.error(stopped))
+    }
+
+    /// Goes on to the next answer, and says whether there was one.
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        let is_first = !self.is_over && self.answers == 0;
+        let outcome = self.attempt(|search| search.begin().and_then(|()| search.run()));
         let is_spent = |error: &Error| matches!(error.kind(), ErrorKind::Time | ErrorKind::Memory);
-        if self.answers == 0 && self.kept.is_some() && outcome.as_ref().err().is_none_or(is_spent) {
+        let has_best = || self.kept.as_ref().and_then(Kept::answer).is_some();
+        if is_first && self.answers == 0 && has_best() && outcome.as_ref().err().is_none_or(is_spent) {
             (self.answers, self.has_answer, self.is_keeping, self.deferred) = (1, true, true, outcome.err());
             return Ok(true);
         }
-        outcome
+        Ok(outcome? == Some(true))
+    }
+
+    /// Makes the driver for the plan's order, unless there is one.
+    pub(super) fn begin(&mut self) -> Result<(), Stopped> {
+        match (&self.driver, self.plan.order) {
+            (Some(_), _) => {}
+            (None, Order::Uniform(_)) => self.begin_uniform()?,
+            (None, _) => self.driver = Some(Driver::new(&self.query.program, self.plan, &self.setup, false)),
+        }
+        Ok(())
     }
 
     /// Runs the driver up to its next answer, and says whether there was one.
-    pub(super) fn run(&mut self, is_counting: bool) -> Result<bool, (ErrorKind, Problem)> {
+    pub(super) fn run(&mut self) -> Result<bool, Stopped> {
+        self.has_answer = false;
         while !self.is_over {
-            let program = &self.query.program;
-            let driver =
-                self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup, is_counting));
-            let (outcome, passed) = driver.run(program, is_counting);
-            self.answers += passed;
-            match outcome {
-                Outcome::Answer => {
-                    (self.answers, self.has_answer) = (self.answers + 1, true);
-                    return Ok(true);
+            match self.turn(false)? {
+                Outcome::Answer => return Ok(true),
+                // A search in order may have endless derivations left, none of which is an answer.
+                _ if matches!(self.driver, Some(Driver::InOrder(_)))
+                    && self.total == Some(self.answers.into()) =>
+                {
+                    self.is_over = true;
                 }
-                Outcome::Exhausted => self.is_over = true,
-                Outcome::Fault => driver.walker().fault(program, self.plan.order).map_or(Ok(()), Err)?,
-                Outcome::Paused => self.pause()?,
+                Outcome::Paused if self.relieve()? => return Ok(true),
+                _ => {}
             }
         }
         Ok(false)
+    }
+
+    /// Runs the driver up to its next answer or pause. If it `may_pass` over answers, it only counts those.
+    #[inline]
+    pub(super) fn turn(&mut self, may_pass: bool) -> Result<Outcome, Stopped> {
+        let (program, driver) = (&self.query.program, self.driver.as_mut().expect("the search has begun"));
+        let (outcome, passed) = driver.run(program, may_pass);
+        self.has_answer = outcome == Outcome::Answer && !may_pass;
+        self.answers = self.answers.saturating_add(passed + u64::from(outcome == Outcome::Answer));
+        match outcome {
+            Outcome::Answer => {}
+            Outcome::Exhausted => self.is_over = true,
+            Outcome::Fault => driver.walker().fault(program, self.plan.order).map_or(Ok(()), Err)?,
+            Outcome::Paused => self.pause()?,
+        }
+        Ok(outcome)
+    }
+
+    /// The memory in use, without that of a forest that is being built.
+    pub(super) fn listing_bytes(&self) -> u64 {
+        self.allowance.used + self.driver.as_ref().map_or(0, Driver::bytes)
     }
 
     /// Finds the next answers, at least one and at most `limit`, and returns what `read` makes of
@@ -87,7 +135,9 @@ impl Search {
             let driver =
                 self.driver.get_or_insert_with(|| Driver::new(program, self.plan, &self.setup, false));
             let may_go_on = |bytes| allowance.check(bytes, "").is_ok() && !is_set(self.cancelled.as_deref());
-            let read = |walker: &Walker, bytes| read(&answer(program, walker, bytes, allowance));
+            let read = |walker: &Walker, bytes| {
+                read(&answer(program, (walker.heap(), walker.root()), bytes, allowance))
+            };
             let Some(batch) = driver.run_batch(program, (jobs, limit), may_go_on, read) else { break };
             if !batch.is_empty() {
                 self.answers += batch.len() as u64;
@@ -97,7 +147,8 @@ impl Search {
         Ok(self.next_answer()?.iter().map(read).collect())
     }
 
-    fn pause(&mut self) -> Result<(), (ErrorKind, Problem)> {
+    /// Reports progress, and looks at the budgets. A forest that is being built has to make way rather than exceed them.
+    pub(super) fn pause(&mut self) -> Result<(), Stopped> {
         let progress = self.progress();
         if let Some(observer) = &mut self.on_progress {
             observer(progress);
@@ -105,8 +156,12 @@ impl Search {
         if is_set(self.cancelled.as_deref()) {
             return Err((ErrorKind::Cancelled, Problem::error("the search was cancelled")));
         }
-        self.allowance.check(progress.memory, "the search").map_err(|(kind, mut problem)| {
-            if let Some(driver) = &self.driver {
+        let bytes = self.driver.as_ref().map_or(0, Driver::bytes);
+        self.allowance.check(bytes, "the search").map_err(|(kind, mut problem)| {
+            let is_sharing = self.sharing.report.is_some_and(|report| report.outlook != Outlook::Doubtful);
+            if is_sharing {
+                problem = problem.hint("it was sharing sub-problems, and had not come to the end of them; if a recursion is endless, bound it with `--max-steps`");
+            } else if let Some(driver) = &self.driver {
                 problem = driver.blame(&self.query.program, kind, problem, self.plan.order);
             }
             let asked = |problem: Problem, span| problem.label(span, "while answering this query");
@@ -119,9 +174,11 @@ fn is_set(flag: Option<&AtomicBool>) -> bool {
     flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
 }
 
-fn answer<'a>(program: &'a Program, walker: &'a Walker, used: u64, allowance: Allowance) -> Answer<'a> {
-    Answer {
-        root: Value { program, heap: walker.heap(), spot: walker.root() },
-        allowance: Allowance { used, ..allowance },
-    }
+fn answer<'a>(
+    program: &'a Program,
+    (heap, spot): (&'a Heap, Spot),
+    used: u64,
+    allowance: Allowance,
+) -> Answer<'a> {
+    Answer { root: Value { program, heap, spot }, allowance: Allowance { used, ..allowance } }
 }

@@ -5,8 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use num_bigint::BigUint;
+
 use super::Query;
+use super::contest::Sharing;
 use super::optimum::Kept;
+use super::ranking::Drought;
 use crate::answer::Answer;
 use crate::budget::{Allowance, MAX_MEMORY};
 use crate::diagnostic::{Diagnostic, Error};
@@ -49,6 +53,11 @@ pub struct Search {
     /// That answer is the last one, because the search has none of its own, and this is why it ended.
     pub(super) is_keeping: bool,
     pub(super) deferred: Option<Error>,
+    pub(super) sharing: Sharing,
+    pub(super) drought: Drought,
+    /// Once all answers have been counted: their number, and whether the bound on steps has left any out.
+    pub(super) total: Option<BigUint>,
+    pub(super) was_cut: Option<bool>,
 }
 
 /// How far a [`Search`] has come.
@@ -63,6 +72,8 @@ pub struct Progress {
     pub complete_below: u64,
     /// The bytes in use, as the memory budget counts them.
     pub memory: u64,
+    /// Sub-problems are being [shared](Search::sharing), so the other counts are only those of the listing that runs beside that.
+    pub is_sharing: bool,
 }
 
 /// How often a [`Search`] has tried a type. Choices from ranges count as `integer`.
@@ -99,6 +110,10 @@ impl Search {
             kept: None,
             is_keeping: false,
             deferred: None,
+            sharing: Sharing { is_allowed: true, method: None, report: None },
+            drought: Drought::new(false),
+            total: None,
+            was_cut: None,
         }
     }
 
@@ -139,6 +154,13 @@ impl Search {
     pub fn native(mut self, is_allowed: bool) -> Self {
         self.note_change("native", is_allowed == self.setup.is_interpreted);
         self.setup.is_interpreted = !is_allowed;
+        self
+    }
+
+    /// Says whether a sub-problem that comes up again may be solved only once, as it is by default. Without that,
+    /// counting, tallying and skipping go through the answers one by one. The results are the same.
+    pub fn sharing(mut self, is_allowed: bool) -> Self {
+        self.sharing.is_allowed = is_allowed;
         self
     }
 
@@ -223,9 +245,10 @@ impl Search {
 
     /// How far the search has come.
     pub fn progress(&self) -> Progress {
-        let (tried, memory) = self.driver.as_ref().map_or((0, 0), |driver| (driver.tried(), driver.bytes()));
+        let (tried, report) = (self.driver.as_ref().map_or(0, Driver::tried), self.sharing.report);
+        let memory = self.listing_bytes().saturating_add(report.map_or(0, |report| report.bytes));
         let complete_below = self.driver.as_ref().map_or(0, Driver::complete_below);
-        Progress { answers: self.answers, tried, memory, complete_below }
+        Progress { answers: self.answers, tried, memory, complete_below, is_sharing: report.is_some() }
     }
 
     /// The memory that the last answer has taken, without what was only used to reason about it.
@@ -237,7 +260,7 @@ impl Search {
     /// After the last answer: whether [`Search::max_steps`] cut off a derivation, so that there
     /// may be more answers beyond it.
     pub fn was_cut(&self) -> bool {
-        self.driver.as_ref().is_some_and(Driver::was_cut)
+        self.was_cut.unwrap_or_else(|| self.driver.as_ref().is_some_and(Driver::was_cut))
     }
 
     /// In a random order: whether a derivation has been dropped, so that the answers are not quite as
@@ -248,25 +271,13 @@ impl Search {
 
     /// Finds the next answer. After an error there are no more.
     pub fn next_answer(&mut self) -> Result<Option<Answer<'_>>, Error> {
-        Ok(self.advance(false)?.then(|| self.as_it_stands()))
+        Ok(self.advance()?.then(|| self.as_it_stands()))
     }
 
     /// The answer that [`Search::next_answer`] gave last, unless it has given none or has ended.
     #[doc(hidden)]
     pub fn last_answer(&self) -> Option<Answer<'_>> {
         self.has_answer.then(|| self.as_it_stands())
-    }
-
-    /// Counts the remaining answers, in whichever order is quickest.
-    pub fn count(&mut self) -> Result<u64, Error> {
-        // With a least size, an answer counts by its shortest derivation, which takes the size order.
-        if self.plan.order != Order::Depth && self.driver.is_none() {
-            let is_bounded = self.plan.min_steps == 0 && self.plan.max_steps != u64::MAX;
-            self.plan.order = if is_bounded { Order::Depth } else { Order::Size };
-        }
-        let before = self.answers;
-        while self.advance(true)? {}
-        Ok(self.answers - before)
     }
 }
 

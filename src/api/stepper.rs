@@ -35,7 +35,7 @@ impl Search {
     /// steps and its objective play no part, and no equation is solved backwards.
     pub fn by_hand(mut self) -> Result<Stepper, Error> {
         self.driver = Some(Driver::ByHand(Box::new(ByHand::new(&self.query.program))));
-        self.advance(false)?;
+        self.advance()?;
         Ok(Stepper { search: self, is_listing: false })
     }
 }
@@ -60,7 +60,7 @@ impl Stepper {
             self.rewind(Aim::Step);
             self.is_listing = true;
         }
-        let (true, Some(Driver::ByHand(search))) = (self.search.advance(false)?, &self.search.driver) else {
+        let (true, Some(Driver::ByHand(search))) = (self.search.advance()?, &self.search.driver) else {
             return Ok(None);
         };
         let step = self.search.query.program.model.types.declared(search.explorer.last_step());
@@ -71,7 +71,7 @@ impl Stepper {
     pub fn take(&mut self, alternative: usize) -> Result<bool, Error> {
         self.rewind(Aim::Step);
         for _ in 0..=alternative {
-            if !self.search.advance(false)? {
+            if !self.search.advance()? {
                 return Ok(false);
             }
         }

@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use urform::Picture;
 
+use super::ordinal::Ordinal;
+
 /// Typed feature structure grammars, resolved into answers and drawn as pictures.
 #[derive(Parser)]
 #[command(
@@ -25,7 +27,7 @@ pub enum Command {
     Gallery(GalleryArgs),
     /// Open a workbench in the browser: edit a grammar and watch its gallery
     Serve(ServeArgs),
-    /// Print or count a query's answers
+    /// Print, count or tally a query's answers
     Solve(SolveArgs),
     /// Report a grammar's mistakes and its size
     Check(CheckArgs),
@@ -68,8 +70,8 @@ pub struct SearchArgs {
     #[arg(long, group = "amount")]
     pub all: bool,
     /// Only the answer with this number, counting from 1
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), group = "amount")]
-    pub only: Option<u64>,
+    #[arg(long, value_name = "N", value_parser = Ordinal::parse, group = "amount")]
+    pub only: Option<Ordinal>,
     /// The order of the answers [default: the grammar's own, or size for a bag grammar, otherwise depth]
     #[arg(long, value_enum)]
     pub order: Option<OrderName>,
@@ -94,7 +96,10 @@ pub struct SearchArgs {
     /// Show each choice, failure and return to a choice, on standard error
     #[arg(long)]
     pub trace: bool,
-    /// Show which types the work went to, on standard error
+    /// Go through the answers one by one, without sharing sub-problems
+    #[arg(long)]
+    pub enumerate: bool,
+    /// Show which types the work went to, and whether sub-problems were shared, on standard error
     #[arg(long)]
     pub stats: bool,
     #[command(flatten)]
@@ -111,6 +116,8 @@ pub enum OrderName {
     Random,
     /// Distinct random answers by the true weights; reasons with the constraints
     Weighted,
+    /// Each answer once, and all equally likely; counts them first
+    Uniform,
 }
 
 #[derive(Args)]
@@ -195,13 +202,19 @@ pub struct SolveArgs {
     #[command(flatten)]
     pub grammar: GrammarArgs,
     /// Print the number of answers: of all, unless -n is given
-    #[arg(long, group = "output", conflicts_with = "only")]
+    #[arg(long, group = "shown", conflicts_with = "only")]
     pub count: bool,
+    /// Print each value at a path with its number of answers, one a line; also as `--format json`
+    #[arg(long, value_name = "A.B", allow_hyphen_values = true, conflicts_with_all = ["count", "path", "only", "limit"])]
+    pub tally: Option<String>,
+    /// Write the tally to a file: a bar chart for FILE.svg, and JSON for FILE.json
+    #[arg(short, long, value_name = "FILE", requires = "tally")]
+    pub output: Option<PathBuf>,
     /// Print the value at a path, one answer a line
-    #[arg(long, value_name = "A.B", group = "output", allow_hyphen_values = true)]
+    #[arg(long, value_name = "A.B", group = "shown", allow_hyphen_values = true)]
     pub path: Option<String>,
     /// How to print whole answers [default: grid for a bag grammar, shape for a shape grammar, otherwise avm]
-    #[arg(long, value_enum, group = "output")]
+    #[arg(long, value_enum, group = "shown")]
     pub format: Option<AnswerFormat>,
     #[command(flatten)]
     pub search: SearchArgs,

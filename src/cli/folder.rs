@@ -52,6 +52,13 @@ impl Folder {
         Ok(())
     }
 
+    /// Lets the sheet say how many answers there are in all.
+    pub fn tell_total(&self, total: Option<urform::Total>) {
+        if let Some(heading) = &mut self.state().heading {
+            heading.total = total;
+        }
+    }
+
     /// The path for a file, unless someone else's is there.
     fn claim(&self, name: &str) -> Outcome<PathBuf> {
         let path = self.path.join(name);

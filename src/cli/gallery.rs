@@ -40,8 +40,10 @@ pub fn run(args: &GalleryArgs) -> Outcome {
     if series.searching.is_random() && args.search.seed.is_none() && (args.check || args.shard.is_some()) {
         return Err(Failure::usage("a new seed would give other pictures", "give the gallery's `--seed`"));
     }
+    series.searching.announce_seed();
     terminal::diagnostics(series.searching.query.warnings());
-    if args.search.only.is_none() && args.shard.is_none() && !args.check {
+    let has_sheet = args.search.only.is_none() && args.shard.is_none() && !args.check;
+    if has_sheet {
         let (title, query) = (
             args.grammar.file.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             &series.searching.query,
@@ -50,6 +52,7 @@ pub fn run(args: &GalleryArgs) -> Outcome {
             title,
             query: query.name().map(str::to_owned),
             doc: query.doc().map(str::to_owned),
+            total: None,
         })?;
     }
     let gallery = Gallery {
@@ -64,7 +67,13 @@ pub fn run(args: &GalleryArgs) -> Outcome {
         jobs,
         |numbered: &Numbered| gallery.is_large(&numbered.picture),
         |picture| gallery.deliver(picture),
-        |deliver| series.draw(&mut search, deliver).and_then(|(found, ending)| gallery.tell(found, ending)),
+        |deliver| {
+            let (found, ending) = series.draw(&mut search, deliver)?;
+            if has_sheet && found > 0 {
+                folder.tell_total(series.total(&search, &ending));
+            }
+            gallery.tell(found, ending)
+        },
     );
     drop(spinner);
     searching.report_work(&search);
@@ -103,7 +112,7 @@ impl Gallery<'_> {
 
     /// Says why there are no more pictures, unless that is plain.
     fn tell(&self, found: u64, ending: Ending) -> Outcome<u64> {
-        let next = found + 1;
+        let next = self.series.searching.label(found.saturating_add(1));
         match ending {
             Ending::Full if self.series.searching.last().is_none() => {
                 terminal::note(&format!("stopped after {found} pictures; `-n N` or `--all` looks for more"))
@@ -126,7 +135,11 @@ impl Gallery<'_> {
     }
 
     fn deliver(&self, Numbered { number, mut picture, .. }: Numbered) -> Outcome {
-        let file = format!("{:04}.{}", self.series.in_gallery(number), self.extension());
+        let file = format!(
+            "{:0>4}.{}",
+            self.series.searching.label(self.series.in_gallery(number)),
+            self.extension()
+        );
         self.series.describe(number, &mut picture);
         let encode = |out: &mut dyn Write| self.series.encode(&picture, out);
         if let Some(comparison) = &self.comparison {

@@ -11,7 +11,7 @@ use super::folder::write_atomically;
 use super::terminal;
 
 /// Writes to a file if one is named, and otherwise to standard output.
-fn output(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+pub fn output(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
     if let Some(file) = file {
         return write_atomically(file, write, |_| ()).map(drop);
     }
@@ -24,7 +24,7 @@ fn extension(file: Option<&Path>) -> Option<&str> {
 }
 
 /// Text under a name that promises something else would only be found out later.
-fn refuse_extension(file: Option<&Path>, known: &str) -> Outcome {
+pub fn refuse_extension(file: Option<&Path>, known: &str) -> Outcome {
     match extension(file).map(str::to_lowercase).as_deref() {
         Some(other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "html")) => Err(Failure::usage(
             format!("this command does not write `.{other}` files"),

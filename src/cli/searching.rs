@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use indicatif::{HumanBytes, HumanCount};
-use urform::{Error, Grammar, Optimum, Order, Query, QueryBuilder, Search, Work};
+use urform::{Error, Grammar, Optimum, Order, Query, QueryBuilder, Search, Work, grouped};
 
 use super::args::{GrammarArgs, OrderName, QuestionArgs, SearchArgs};
 use super::failure::{Failure, NO_ANSWER, OVER_BUDGET, Outcome};
+use super::ordinal::Ordinal;
 use super::terminal::{self, Spinner, counted};
 
 /// The search stops by itself at its time limit, and says more. It gets this long to do so.
@@ -47,12 +48,13 @@ impl OrderName {
             Order::Size => Self::Size,
             Order::Random(_) => Self::Random,
             Order::Weighted(_) => Self::Weighted,
+            Order::Uniform(_) => Self::Uniform,
             _ => Self::Depth,
         }
     }
 
     pub fn is_random(self) -> bool {
-        matches!(self, Self::Random | Self::Weighted)
+        matches!(self, Self::Random | Self::Weighted | Self::Uniform)
     }
 
     /// As the command line has it.
@@ -85,20 +87,15 @@ impl<'a> Searching<'a> {
         } else {
             own
         });
-        let seed = || {
-            args.seed.unwrap_or_else(|| {
-                let seed = rand::random_range(0..1_000_000_000);
-                terminal::note(&format!("seed {seed}: `--seed {seed}` gives the same again"));
-                seed
-            })
-        };
+        let seed = || args.seed.unwrap_or_else(|| rand::random_range(0..1_000_000_000));
         let order = match name {
             OrderName::Random => Order::Random(seed()),
             OrderName::Weighted => Order::Weighted(seed()),
+            OrderName::Uniform => Order::Uniform(seed()),
             _ if args.seed.is_some() => {
                 return Err(Failure::usage(
                     "only a random order has a seed",
-                    "leave out `--seed`, or say `--order random` or `--order weighted`",
+                    "leave out `--seed`, or say `--order random`, `--order weighted` or `--order uniform`",
                 ));
             }
             OrderName::Depth => Order::Depth,
@@ -107,15 +104,29 @@ impl<'a> Searching<'a> {
         Ok(Self { args, query, order })
     }
 
+    /// Tells the seed, if a new one was chosen.
+    pub fn announce_seed(&self) {
+        if let (None, Order::Random(seed) | Order::Weighted(seed) | Order::Uniform(seed)) =
+            (self.args.seed, self.order)
+        {
+            terminal::note(&format!("seed {seed}: `--seed {seed}` gives the same again"));
+        }
+    }
+
     pub fn start(&self, pause: impl FnMut() + Send + 'static) -> Search {
-        let search = self
-            .args
-            .question
-            .start(&self.query, pause)
-            .order(self.order)
-            .min_steps(self.args.min_steps.unwrap_or(0));
+        let search = self.unobserved(pause);
         let search = if self.args.stats { search.count_work() } else { search };
         if self.args.trace { search.trace(terminal::trace) } else { search }
+    }
+
+    /// Another search of the same query, which is neither traced nor part of the statistics.
+    pub fn aside(&self) -> Search {
+        self.unobserved(|| ())
+    }
+
+    fn unobserved(&self, pause: impl FnMut() + Send + 'static) -> Search {
+        let search = self.args.question.start(&self.query, pause).order(self.order);
+        search.sharing(!self.args.enumerate).min_steps(self.args.min_steps.unwrap_or(0))
     }
 
     /// Prints which types the work went to, if that was asked for.
@@ -137,6 +148,7 @@ impl<'a> Searching<'a> {
                 "{:>13} in all, of {types}; {memory} in use at the end",
                 HumanCount(all).to_string()
             ));
+            search.method().iter().for_each(|method| terminal::say(method));
         }
     }
 
@@ -172,7 +184,26 @@ impl<'a> Searching<'a> {
 
     /// The number of the last answer that was asked for, unless the command is to decide.
     pub fn last(&self) -> Option<u64> {
-        self.args.limit.or(self.args.only).or(self.args.all.then_some(u64::MAX))
+        self.args
+            .limit
+            .or(self.args.only.as_ref().map(Ordinal::saturated))
+            .or(self.args.all.then_some(u64::MAX))
+    }
+
+    /// Passes over the answers before the one of `--only`, and returns how many there were.
+    pub fn skip_to_only(&self, search: &mut Search) -> Outcome<u64> {
+        let Some(only) = &self.args.only else { return Ok(0) };
+        search.skip(&only.before())?;
+        Ok(search.progress().answers.min(only.saturated() - 1))
+    }
+
+    /// What an answer is called, which for that of `--only` may be more than its number can hold.
+    pub fn label(&self, number: u64) -> String {
+        self.args
+            .only
+            .as_ref()
+            .filter(|only| only.saturated() == number)
+            .map_or(number.to_string(), Ordinal::to_string)
     }
 
     /// The arguments that select the same answers, for a command that makes one again.
@@ -184,7 +215,7 @@ impl<'a> Searching<'a> {
         options.extend(maximize.iter().map(|path| ("--maximize", path.clone())));
         let order = ("--order", OrderName::of(self.order).word());
         match self.order {
-            Order::Random(seed) | Order::Weighted(seed) => {
+            Order::Random(seed) | Order::Weighted(seed) | Order::Uniform(seed) => {
                 options.extend([order, ("--seed", seed.to_string())])
             }
             own if own == self.query.default_order() => {}
@@ -205,7 +236,11 @@ impl<'a> Searching<'a> {
             .filter(|_| was_cut)
             .map(|steps| format!(" within {}", counted(steps, "step")))
             .unwrap_or_default();
-        let message = format!("the query has only {}{within}", counted(found, noun));
+        let total = search
+            .known_total()
+            .filter(|_| found >= u64::MAX - 1)
+            .map(|it| format!("{} {noun}s", grouped(it)));
+        let message = format!("the query has only {}{within}", total.unwrap_or_else(|| counted(found, noun)));
         if found == 0 {
             terminal::say(&format!(
                 "no answer{within}{}",
@@ -218,7 +253,7 @@ impl<'a> Searching<'a> {
                 terminal::diagnostics(&search.explain());
             }
             return Err(Failure::Quiet(NO_ANSWER));
-        } else if self.args.only.is_some_and(|only| found < only) {
+        } else if self.args.only.as_ref().is_some_and(|only| found < only.saturated()) {
             return Err(Failure::Message { status: NO_ANSWER, message, hint: None });
         } else if self.args.limit.is_some_and(|limit| found < limit) {
             terminal::note(&message);
@@ -237,6 +272,9 @@ impl QuestionArgs {
     pub fn start(&self, query: &Query, mut pause: impl FnMut() + Send + 'static) -> Search {
         let search = query.search().native(!self.no_native).on_progress(move |progress| {
             Spinner::show(|| {
+                if progress.is_sharing {
+                    return format!("sharing sub-problems, {}", HumanBytes(progress.memory));
+                }
                 format!(
                     "{}, {} tries, {}",
                     counted(progress.answers, "answer"),

@@ -6,9 +6,10 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Write};
 use std::path::Path;
 
-use urform::{Answer, Grammar, Order, Picture, Search, Styling};
+use urform::{Answer, Grammar, Order, Picture, Search, Styling, Total};
 
 use super::args::{GalleryArgs, PictureFormat, StyleArgs};
+use super::counting;
 use super::failure::{Failure, Outcome};
 use super::searching::Searching;
 use super::terminal::Spinner;
@@ -30,6 +31,10 @@ pub struct Series<'a> {
     jobs: usize,
     /// Different random answers may draw alike.
     compares_looks: bool,
+    /// The shard, if it samples by itself. The series is then its pictures alone.
+    apart: Option<(u64, u64)>,
+    /// A step of a shape grammar, or the search for a best value, can take any time.
+    is_slow_to_count: bool,
 }
 
 pub struct Numbered {
@@ -84,48 +89,52 @@ impl StyleArgs {
     }
 }
 
-impl GalleryArgs {
-    /// The shard, if it samples by itself. A series is then its pictures alone.
-    fn shard_apart(&self) -> Option<(u64, u64)> {
-        self.shard.filter(|_| self.apart)
-    }
-}
-
 impl<'a> Series<'a> {
     pub fn new(args: &'a GalleryArgs, grammar: &Grammar, jobs: usize) -> Outcome<Self> {
         let mut searching = Searching::new(&args.search, grammar)?;
-        if let (Some((which, _)), Order::Random(seed) | Order::Weighted(seed)) =
-            (args.shard_apart(), &mut searching.order)
+        // The uniform order goes straight to a shard's own answers, and gives each of them whatever it looks like.
+        let is_uniform = matches!(searching.order, Order::Uniform(_));
+        let apart = args.shard.filter(|_| args.apart && !is_uniform);
+        if let (Some((which, _)), Order::Random(seed) | Order::Weighted(seed)) = (apart, &mut searching.order)
         {
             // Far from the seeds that people choose, so that the galleries of two seeds share no shard.
             *seed = seed.wrapping_add((which - 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         }
         // Answers that are only cells look different exactly if `:distinct` tells them apart.
         let is_only_cells = grammar.is_bag_grammar() && !grammar.is_shape_grammar();
-        let compares_looks = searching.is_random() && !is_only_cells;
-        Ok(Self { args, searching, styling: args.style.styling()?, jobs, compares_looks })
+        let compares_looks = searching.is_random() && !is_only_cells && !is_uniform;
+        let is_slow_to_count =
+            grammar.is_shape_grammar() || args.search.minimize.is_some() || args.search.maximize.is_some();
+        Ok(Self {
+            args,
+            searching,
+            styling: args.style.styling()?,
+            jobs,
+            compares_looks,
+            apart,
+            is_slow_to_count,
+        })
     }
 
     /// Whether the gallery's picture of this number is to be written.
     pub fn owns(&self, number: u64) -> bool {
-        self.args.search.only.is_none_or(|only| number == only)
+        self.args.search.only.as_ref().is_none_or(|only| number == only.saturated())
             && self.args.shard.is_none_or(|(which, of)| (number - 1) % of == which - 1)
     }
 
     fn wants(&self, number: u64) -> bool {
-        self.args.apart || self.owns(number)
+        self.apart.is_some() || self.owns(number)
     }
 
     /// Where a picture of the series stands in the whole gallery.
     pub fn in_gallery(&self, number: u64) -> u64 {
-        self.args.shard_apart().map_or(number, |(which, of)| (number - 1) * of + which)
+        self.apart.map_or(number, |(which, of)| (number - 1) * of + which)
     }
 
     /// How many pictures were asked for, unless the command is to decide.
     pub fn asked(&self) -> Option<u64> {
-        let share = |all: u64| {
-            self.args.shard_apart().map_or(all, |(which, of)| all.saturating_sub(which - 1).div_ceil(of))
-        };
+        let share =
+            |all: u64| self.apart.map_or(all, |(which, of)| all.saturating_sub(which - 1).div_ceil(of));
         self.searching.last().map(share)
     }
 
@@ -149,13 +158,20 @@ impl<'a> Series<'a> {
         let asked = self.asked();
         let last = asked.unwrap_or(DEFAULT_PICTURES);
         let (mut found, mut skipped, mut shapes, mut largest, mut repeats) = (0, 0, 0, None, 0);
-        let mut seen = HashSet::new();
+        let (mut seen, may_skip) = (HashSet::new(), !self.compares_looks && asked.is_some());
+        if may_skip {
+            found = self.searching.skip_to_only(search)?;
+        }
         while found < last {
-            if !self.wants(found + 1) && !self.compares_looks && asked.is_some() {
-                if search.next_answer()?.is_none() {
-                    return Ok((found, Ending::Exhausted));
+            if let Some((which, of)) = self.args.shard.filter(|_| may_skip && !self.wants(found + 1)) {
+                let others =
+                    (which - 1).checked_sub(found % of).unwrap_or_else(|| of - (found % of - (which - 1)));
+                let others = others.min(last - found);
+                search.skip(&counting::number(others))?;
+                if search.progress().answers < found + others {
+                    return Ok((search.progress().answers, Ending::Exhausted));
                 }
-                found += 1;
+                found += others;
                 continue;
             }
             let room = largest.map_or(1, |largest| self.jobs.max(SHAPES_AHEAD / (largest + 1)) as u64);
@@ -182,12 +198,24 @@ impl<'a> Series<'a> {
                     return Ok((found, Ending::TooLarge(picture.shapes())));
                 } else if self.wants(number) {
                     Spinner::show(|| format!("drawing picture {number}"));
-                    deliver(Numbered { number, answer: number + skipped, picture })?;
+                    deliver(Numbered { number, answer: number.saturating_add(skipped), picture })?;
                 }
                 found = number;
             }
         }
         Ok((found, Ending::Full))
+    }
+
+    /// How many answers the query has, if a search that has ended knows that, or if a little more work shows it.
+    pub fn total(&self, search: &Search, ending: &Ending) -> Option<Total> {
+        let known = search.known_total().map(Total::Exactly);
+        match ending {
+            Ending::Exhausted => {
+                known.or_else(|| Some(Total::Exactly(counting::number(search.progress().answers))))
+            }
+            _ if known.is_some() || self.is_slow_to_count => known,
+            _ => self.searching.aside().glance(),
+        }
     }
 
     /// Records in a random picture how to make it again.
@@ -220,7 +248,7 @@ impl<'a> Series<'a> {
             words.extend(["--format".to_owned(), "png".to_owned()]);
             words.extend(args.pixels.iter().flat_map(|pixels| ["--pixels".to_owned(), pixels.to_string()]));
         }
-        words.extend(["--only".to_owned(), number.to_string(), "-o".to_owned(), ".".to_owned()]);
+        words.extend(["--only".to_owned(), self.searching.label(number), "-o".to_owned(), ".".to_owned()]);
         shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str)).unwrap_or_default()
     }
 }

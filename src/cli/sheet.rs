@@ -2,12 +2,15 @@
 
 use std::io::{self, Write};
 
+use urform::{Total, grouped};
+
 use super::terminal::counted;
 
 pub struct Heading {
     pub title: String,
     pub query: Option<String>,
     pub doc: Option<String>,
+    pub total: Option<Total>,
 }
 
 pub struct Entry {
@@ -49,7 +52,14 @@ pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::R
     // All frames take the pictures' mean proportions, so that rows line up.
     let ratio = entries.iter().map(|entry| (entry.size.0 / entry.size.1).clamp(0.75, 2.0)).sum::<f64>()
         / entries.len() as f64;
-    let count = counted(entries.len() as u64, "answer");
+    let shown = grouped(entries.len());
+    let count = match &heading.total {
+        Some(Total::Exactly(total)) if grouped(total) != shown => {
+            format!("{shown} of {} answers", grouped(total))
+        }
+        Some(Total::Endless) => format!("{shown} of endlessly many answers"),
+        _ => counted(entries.len() as u64, "answer"),
+    };
     open_page(
         &heading.title,
         &format!(

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use urform::{Format, Search};
 
 use super::args::{AnswerFormat, SolveArgs};
+use super::counting;
 use super::failure::{Failure, Outcome};
 use super::searching::Searching;
 use super::terminal::{self, Spinner, counted};
@@ -70,7 +71,8 @@ pub fn run(args: &SolveArgs) -> Outcome {
     args.search.question.enforce_timeout(|| ());
     let spinner = Spinner::start();
     let grammar = args.grammar.load()?;
-    args.path.iter().try_for_each(|path| grammar.check_path(path))?;
+    args.path.iter().chain(&args.tally).try_for_each(|path| grammar.check_path(path))?;
+    args.tally.iter().try_for_each(|_| counting::check_tally(args))?;
     if args.format == Some(AnswerFormat::Tokens) && !grammar.has_tokens() {
         return Err(Failure::usage(
             "the grammar does not say where its tokens are",
@@ -99,6 +101,9 @@ pub fn run(args: &SolveArgs) -> Outcome {
         return Err(Failure::usage("an OBJ file holds one design", "choose it with `--only N`"));
     }
     let searching = Searching::new(&args.search, &grammar)?;
+    if args.tally.is_none() && (!args.count || args.search.limit.is_some()) {
+        searching.announce_seed();
+    }
     let format = format.unwrap_or(searching.query.default_format());
     terminal::diagnostics(searching.query.warnings());
     let stdout = Stdout { written: 0, is_terminal: io::stdout().is_terminal() };
@@ -111,10 +116,12 @@ pub fn run(args: &SolveArgs) -> Outcome {
         }
     });
     let found = if args.count {
-        count(&mut search, args.search.limit, &output)
+        counting::count(&mut search, args.search.limit)
+    } else if let Some(path) = &args.tally {
+        counting::tally(args, path, &mut search)
     } else {
         let last = searching.last().or((format == Format::Obj).then_some(1));
-        print_all(args, format, &mut search, last, &output)
+        print_all(args, format, (&searching, &mut search), last, &output)
     };
     drop(spinner);
     output.lock().flush()?;
@@ -123,38 +130,19 @@ pub fn run(args: &SolveArgs) -> Outcome {
     searching.conclude(found?, "answer", &search).and(remarked)
 }
 
-fn count(search: &mut Search, limit: Option<u64>, output: &Output) -> Outcome<u64> {
-    let counting = match limit {
-        None => search.count().map(drop),
-        Some(limit) => (0..limit)
-            .map_while(|_| search.next_answer().map(|answer| answer.map(drop)).transpose())
-            .collect(),
-    };
-    let found = search.progress().answers;
-    if counting.is_err() && found > 0 {
-        terminal::note(&format!("the count had reached {found}"));
-    }
-    counting?;
-    writeln!(output.lock(), "{found}")?;
-    Ok(found)
-}
-
 /// Returns how many answers were found.
 fn print_all(
     args: &SolveArgs,
     format: Format,
-    search: &mut Search,
+    (searching, search): (&Searching<'_>, &mut Search),
     last: Option<u64>,
     output: &Output,
 ) -> Outcome<u64> {
-    let (mut found, mut printed, mut without_path) = (0, 0, 0);
+    let (mut found, mut printed, mut without_path) = (searching.skip_to_only(search)?, 0, 0);
     while last.is_none_or(|last| found < last)
         && let Some(answer) = search.next_answer()?
     {
         found += 1;
-        if args.search.only.is_some_and(|only| found < only) {
-            continue;
-        }
         let mut out = output.lock();
         if let Some(path) = &args.path {
             let value = answer.root().get(path);
@@ -167,8 +155,8 @@ fn print_all(
                 let heading = match format {
                     // A grid stands alone, so that `accepts` can read it back.
                     Format::Grid => String::new(),
-                    Format::Latex => format!("% answer {found}\n"),
-                    _ => format!("; answer {found}\n"),
+                    Format::Latex => format!("% answer {}\n", searching.label(found)),
+                    _ => format!("; answer {}\n", searching.label(found)),
                 };
                 write!(out, "{}{heading}", if printed == 0 { "" } else { "\n" })?;
             }

@@ -1,8 +1,10 @@
-//! Diagrams of grammars: matrices and hierarchies.
+//! Diagrams of grammars: matrices, hierarchies and bar charts.
 
+mod bars;
 mod hierarchy;
 mod matrix;
 mod sheet;
 
+pub(crate) use bars::{figure, write as write_bars};
 pub use hierarchy::Hierarchy;
 pub(crate) use matrix::write as write_matrix;

@@ -1,4 +1,4 @@
-//! What matrices and hierarchies are drawn with: texts of known width, lines and frames.
+//! What diagrams are drawn with: texts of known width, lines and frames.
 
 use std::io::{self, Write};
 

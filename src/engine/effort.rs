@@ -68,6 +68,7 @@ impl Driver {
             Order::Depth | Order::Size => {
                 "this order must make its choices from first to last: if any answer will do, `--order weighted` takes the hardest first; smaller ranges and further constraints help too"
             }
+            Order::Uniform(_) => "smaller ranges and further constraints help; `--order weighted` samples without counting",
             Order::Weighted(_) => "smaller ranges and further constraints help, and so may another `--seed`",
         })
     }

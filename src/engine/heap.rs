@@ -59,7 +59,7 @@ pub(super) struct Undo {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(8))]
 pub(super) struct Stores {
-    boxed: u32,
+    pub boxed: u32,
     sets: u32,
 }
 

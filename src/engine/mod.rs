@@ -41,6 +41,14 @@ mod walker;
 mod reasoner;
 mod store;
 
+// Sharing: frozen structures, the tables that they are kept in, and the forest that those lead to.
+mod adjacency;
+mod forest;
+mod frozen;
+mod ground;
+mod meter;
+mod sharing;
+
 // The orders, and why a search has failed or stopped.
 mod diagnose;
 mod effort;
@@ -55,11 +63,16 @@ mod walkthrough;
 pub(crate) use cell::{Addr, Cell, Tag};
 pub(crate) use diagnose::{Alternative, Failure, Wanted};
 pub(crate) use extension::{Extensions, Functions, Handle, NoValue, Opaque};
+pub(crate) use forest::Forest;
 pub(crate) use heap::{Heap, Spot};
+pub(crate) use meter::{Meter, Outlook, Report};
 pub(crate) use program::Program;
 pub(crate) use reasoner::{Objective, Reasoner, Refutation};
 pub use search::Order;
-pub(crate) use search::{Aim, Best, ByHand, DeadEnd, Driver, Outcome, Plan, Setup, dead_ends, query_failure};
+pub(crate) use search::{
+    Aim, Best, ByHand, DeadEnd, Driver, Outcome, Plan, Ranked, Setup, dead_ends, query_failure,
+};
 #[cfg(test)]
 pub(crate) use search::{Reasoning, Tight};
+pub(crate) use sharing::{Ask, Halt, Obstacle, Shared, Tallied, share};
 pub(crate) use walker::{Trial, Walker};

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -73,6 +73,15 @@ impl Number {
             (digits(body)?, BigInt::one())
         };
         Some(Self::reduce_big(numerator * sign, denominator))
+    }
+
+    pub(crate) fn from_count(count: BigUint) -> Self {
+        Self::from_big(count.into(), BigInt::one())
+    }
+
+    /// The value, if it is an integer that is not negative.
+    pub(crate) fn to_count(&self) -> Option<BigUint> {
+        self.is_integer().then(|| self.big().0.to_biguint())?
     }
 
     /// A fraction that is already in lowest terms, with a positive denominator.
@@ -221,6 +230,29 @@ impl From<i64> for Number {
     fn from(value: i64) -> Self {
         Self(Repr::Small(value, 1))
     }
+}
+
+/// Reads `7`, `-90`, `1/3` or `0.5`, of any size.
+impl std::str::FromStr for Number {
+    type Err = NotANumber;
+
+    fn from_str(text: &str) -> Result<Self, NotANumber> {
+        Self::parse(text).ok_or(NotANumber)
+    }
+}
+
+/// A text is not one that a [`Number`] can be read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("not a number such as 7, -90, 1/3 or 0.5")]
+#[non_exhaustive]
+pub struct NotANumber;
+
+/// A count with commas between its thousands.
+#[doc(hidden)]
+pub fn grouped(count: impl fmt::Display) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
 }
 
 impl Ord for Number {

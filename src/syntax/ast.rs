@@ -72,6 +72,7 @@ pub(crate) enum SearchOrder {
     Size,
     Random,
     Weighted,
+    Uniform,
 }
 
 #[derive(Debug)]

@@ -103,8 +103,14 @@ impl Parser<'_> {
                 Statement::Tokens { path, feature }
             }
             _ => {
-                use SearchOrder::{Depth, Random, Size, Weighted};
-                let orders = [("depth", Depth), ("size", Size), ("random", Random), ("weighted", Weighted)];
+                use SearchOrder::{Depth, Random, Size, Uniform, Weighted};
+                let orders = [
+                    ("depth", Depth),
+                    ("size", Size),
+                    ("random", Random),
+                    ("weighted", Weighted),
+                    ("uniform", Uniform),
+                ];
                 Statement::Search { span: self.peek().span, order: self.one_of(&orders, hint)? }
             }
         })

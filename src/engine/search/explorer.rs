@@ -62,6 +62,10 @@ impl Default for Setup {
 }
 
 impl Setup {
+    pub fn is_traced(&self) -> bool {
+        self.observer.as_ref().is_some_and(|observer| observer.lock().trace.is_some())
+    }
+
     pub(super) fn reasoner(&self, program: &Program) -> Box<Reasoner> {
         let reasoner = Reasoner::new(program, self.observer.clone());
         #[cfg(test)]

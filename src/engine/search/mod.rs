@@ -1,6 +1,7 @@
 //! The orders in which a search gives its answers. Each is a way to run the same walker: once
 //! (`depth_first`), with growing bounds (`by_size`), many times at random (`sampler`, `weighted`), or a step
 //! at a time (`by_hand`). A reasoner may follow the walker (`follower`), or search beside it (`race`, `optimizer`).
+//! Once the answers are counted, they can also be given by their ranks (`ranked`).
 
 mod attempt;
 mod by_hand;
@@ -11,10 +12,13 @@ mod explorer;
 mod follower;
 mod lister;
 mod optimizer;
+mod picker;
 mod race;
+mod ranked;
 mod round;
 mod sampler;
 mod seen;
+mod shuffle;
 mod threads;
 mod weighted;
 
@@ -27,10 +31,11 @@ pub(crate) use self::explorer::{Reasoning, Tight};
 pub(crate) use self::optimizer::Best;
 use self::optimizer::Optimizer;
 use self::race::Race;
+pub(crate) use self::ranked::Ranked;
 use self::sampler::Sampler;
 use self::weighted::Weighted;
 use super::code::Style;
-use super::{Objective, Program, Reasoner, Walker};
+use super::{Heap, Objective, Program, Reasoner, Spot, Walker};
 
 /// The order in which a search finds its answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +51,9 @@ pub enum Order {
     /// Distinct random answers, which the seed decides. Each choice is made by its true weight among
     /// those that are still possible, and constraints prune the search.
     Weighted(u64),
+    /// Each answer once, and all equally likely to come next. The seed decides. The answers are counted
+    /// first, so they must have an end.
+    Uniform(u64),
 }
 
 /// What a search is asked for.
@@ -60,6 +68,32 @@ impl Plan {
     /// Whether the same answers are found in whatever order the choices are made.
     fn is_free(&self, program: &Program) -> bool {
         (self.min_steps, self.max_steps) == (0, u64::MAX) && !program.model.directives.has_memo()
+    }
+
+    /// The same with the order that gives the answers their ranks, which the uniform order shuffles. Where several
+    /// derivations can be one answer or cut each other off, only the size order is sure to come to all answers.
+    pub fn ranking(self, program: &Program) -> Self {
+        let directives = &program.model.directives;
+        let is_by_size = directives.distinct.is_some() || directives.has_memo();
+        Self { order: if is_by_size { Order::Size } else { Order::Depth }, ..self }
+    }
+
+    /// The same with an order that comes to an end, and keeps as close to the plan's own as it can.
+    pub fn listing(self, program: &Program) -> Self {
+        if matches!(self.order, Order::Depth | Order::Size) { self } else { self.ranking(program) }
+    }
+
+    /// The same with the order that is quickest to go through all answers.
+    pub fn exhaustive(self, program: &Program) -> Self {
+        // With a least size, an answer counts by its shortest derivation, which takes the size order.
+        let is_bounded = self.min_steps == 0 && self.max_steps != u64::MAX;
+        match self.order {
+            Order::Uniform(_) => self.ranking(program),
+            order => Self {
+                order: if order == Order::Depth || is_bounded { Order::Depth } else { Order::Size },
+                ..self
+            },
+        }
     }
 }
 
@@ -82,17 +116,19 @@ pub(crate) enum Driver {
     Sampler(Box<Sampler>),
     Weighted(Box<Weighted>),
     ByHand(Box<ByHand>),
+    Ranked(Box<Ranked>),
     /// It gives no answers, and is exhausted once it knows the best value.
     Optimizer(Box<Optimizer>),
 }
 
 impl Driver {
-    /// A search that `is_counting` need not keep to the plan's order.
+    /// A search that `is_counting` need not keep to the plan's order. For the uniform order, this is the search that counts.
     pub fn new(program: &Program, plan: Plan, setup: &Setup, is_counting: bool) -> Self {
         match plan.order {
             Order::Depth | Order::Size => {
                 Self::InOrder(Box::new(Race::new(program, plan, setup, is_counting)))
             }
+            Order::Uniform(_) => Self::new(program, plan.ranking(program), setup, is_counting),
             Order::Random(seed) => Self::Sampler(Box::new(Sampler::new(
                 Explorer::new(program, Style::Recorded, setup),
                 plan,
@@ -114,6 +150,7 @@ impl Driver {
             Self::Sampler(search) => search.run(program),
             Self::Weighted(search) => search.run(program),
             Self::ByHand(search) => search.run(program),
+            Self::Ranked(search) => search.run(program),
             Self::Optimizer(search) => search.run(program),
         };
         (outcome, 0)
@@ -142,8 +179,15 @@ impl Driver {
             Self::Sampler(search) => search.walker(),
             Self::Weighted(search) => search.walker(),
             Self::ByHand(search) => &search.explorer.walker,
+            Self::Ranked(search) => search.walker(),
             Self::Optimizer(search) => search.walker(),
         }
+    }
+
+    /// The last answer: its heap and its root.
+    pub fn answer(&self) -> (&Heap, Spot) {
+        let kept = if let Self::Ranked(search) = self { search.kept() } else { None };
+        kept.unwrap_or_else(|| (self.walker().heap(), self.walker().root()))
     }
 
     /// The reasoner that is at work, if one is.
@@ -152,7 +196,7 @@ impl Driver {
             Self::InOrder(search) => search.reasoner(),
             Self::Weighted(search) => search.reasoner(),
             Self::Optimizer(search) => search.reasoner(),
-            Self::Sampler(_) | Self::ByHand(_) => None,
+            Self::Sampler(_) | Self::ByHand(_) | Self::Ranked(_) => None,
         }
     }
 
@@ -163,7 +207,17 @@ impl Driver {
             Self::Sampler(search) => search.tried(),
             Self::Weighted(search) => search.tried(),
             Self::ByHand(_) => self.walker().machine.tried(),
+            Self::Ranked(search) => search.tried(),
             Self::Optimizer(search) => search.tried(),
+        }
+    }
+
+    /// Grows with the time spent. A unit is a try in native code.
+    pub fn work(&self) -> u64 {
+        match self {
+            Self::InOrder(search) => search.work(),
+            Self::Optimizer(search) => search.work(),
+            _ => self.tried(),
         }
     }
 
@@ -173,6 +227,7 @@ impl Driver {
             Self::Sampler(search) => search.bytes(),
             Self::Weighted(search) => search.bytes(),
             Self::ByHand(search) => search.explorer.bytes(),
+            Self::Ranked(search) => search.bytes(),
             Self::Optimizer(search) => search.bytes(),
         }
     }
@@ -182,6 +237,7 @@ impl Driver {
         match self {
             Self::InOrder(search) => search.answer_bytes(),
             Self::Weighted(search) => search.walker().bytes(),
+            Self::Ranked(_) => self.answer().0.bytes(),
             _ => self.bytes(),
         }
     }
@@ -192,7 +248,7 @@ impl Driver {
             Self::InOrder(search) => search.was_cut(),
             Self::Sampler(search) => search.was_cut(),
             Self::Weighted(search) => search.was_cut(),
-            Self::ByHand(_) => false,
+            Self::ByHand(_) | Self::Ranked(_) => false,
             Self::Optimizer(search) => search.was_cut(),
         }
     }

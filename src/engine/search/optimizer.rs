@@ -6,7 +6,7 @@
 
 use super::explorer::{Reasoning, Setup};
 use super::race::Race;
-use super::{Order, Outcome, Plan};
+use super::{Outcome, Plan};
 use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::Program;
 use crate::engine::reasoner::{Finding, Objective, Reasoner};
@@ -39,11 +39,9 @@ impl Optimizer {
     pub fn new(program: &Program, plan: Plan, setup: &Setup, objective: Objective) -> Self {
         let mut reasoner = plan.is_free(program).then(|| setup.reasoner(program));
         reasoner.iter_mut().for_each(|reasoner| reasoner.pursue(objective.clone()));
-        let is_bounded = plan.min_steps == 0 && plan.max_steps != u64::MAX;
-        let order = if plan.order == Order::Depth || is_bounded { Order::Depth } else { Order::Size };
         let reasoning = if reasoner.is_some() { Reasoning::Never } else { setup.reasoning };
         let listing =
-            Race::new(program, Plan { order, ..plan }, &Setup { reasoning, ..setup.clone() }, false);
+            Race::new(program, plan.exhaustive(program), &Setup { reasoning, ..setup.clone() }, false);
         let (listing, memory) = (Some(listing), setup.memory);
         Self { objective, memory, listing, reasoner, is_listing: false, best: None, is_unbounded: false }
     }
@@ -112,6 +110,10 @@ impl Optimizer {
     pub fn tried(&self) -> u64 {
         self.listing.as_ref().map_or(0, Race::tried)
             + self.reasoner.as_ref().map_or(0, |reasoner| reasoner.tried)
+    }
+
+    pub fn work(&self) -> u64 {
+        self.listing.as_ref().map_or(0, Race::work) + self.reasoner().map_or(0, Reasoner::work)
     }
 
     pub fn bytes(&self) -> u64 {

@@ -85,7 +85,7 @@ pub(crate) struct Race {
 impl Race {
     /// Unless `is_counting`, the answers come in the plan's order.
     pub fn new(program: &Program, plan: Plan, setup: &Setup, is_counting: bool) -> Self {
-        let is_traced = setup.observer.as_ref().is_some_and(|observer| observer.lock().trace.is_some());
+        let is_traced = setup.is_traced();
         let mut race = Self {
             plan,
             setup: setup.clone(),

@@ -128,7 +128,7 @@ impl Walker {
     }
 
     /// Whether no alternative to the current derivation is left.
-    pub(in crate::engine) fn is_forced(&self) -> bool {
+    pub fn is_forced(&self) -> bool {
         self.choices.len == 1
     }
 

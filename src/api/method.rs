@@ -1,0 +1,97 @@
+//! Says whether sub-problems were shared or the answers listed, and why.
+
+use super::Search;
+use crate::diagnostic::Label;
+use crate::engine::{Obstacle, Program, Shared};
+use crate::number::grouped;
+use crate::syntax::Span;
+
+#[derive(Clone, Copy)]
+pub(super) enum Method {
+    Shared {
+        sub_problems: usize,
+        nodes: usize,
+        edges: usize,
+    },
+    Listed(Reason),
+    /// An error has ended both.
+    Unsettled,
+}
+
+/// Why there is no forest, or why it is of no use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reason {
+    Forbidden,
+    Traced,
+    Obstacle(Obstacle),
+    Endless,
+    /// Listing has finished first.
+    Outrun,
+    LittleRepeats,
+    Memory,
+    /// An objective is not a known number in some answer.
+    OpenObjective,
+}
+
+impl Method {
+    pub fn of(shared: &Shared) -> Self {
+        let (nodes, edges) = shared.forest.size();
+        Self::Shared { sub_problems: shared.sub_problems, nodes, edges }
+    }
+}
+
+impl Reason {
+    /// A clause that follows "because".
+    pub fn words(self, program: &Program) -> String {
+        let at = |span: Span| {
+            let place = |label: Label| format!(" at {}:{}", label.file(), label.line_and_column().0);
+            Label::new(span, String::new(), &program.sources).map(place).unwrap_or_default()
+        };
+        let words = match self {
+            Self::Forbidden => "sharing is turned off",
+            Self::Traced => "a trace shows every choice",
+            Self::Endless => "the gallery is endless",
+            Self::Outrun => "that was quicker than sharing",
+            Self::LittleRepeats => "too few sub-problems came up again",
+            Self::Memory => "the tables for sharing outgrew the memory budget",
+            Self::OpenObjective => "some answer leaves the objective unknown",
+            Self::Obstacle(obstacle) => match obstacle {
+                Obstacle::Distinct => "with `:distinct`, several derivations can be one answer",
+                Obstacle::Memo => "with `:memo`, a derivation depends on those before it",
+                Obstacle::Ahead => "`:ahead` cuts off derivations by the steps outside a sub-problem",
+                Obstacle::Set => "a constraint looks at a set or a shape, which cannot be kept in a table",
+                Obstacle::Fault(span) => return format!("the expression{} can be without a value", at(span)),
+                Obstacle::Waits(span) => {
+                    return format!(
+                        "an expression{} still waits at the end of a derivation",
+                        span.map(at).unwrap_or_default()
+                    );
+                }
+                Obstacle::LargeNumber => "a range or a sum is too large to count with",
+                Obstacle::LateRecursion => "late nodes keep leading to more of them",
+                Obstacle::LateOrder => "sharing would make the choices in late nodes in another order",
+                Obstacle::Structure => "a tallied value has unknown parts, or parts that may be shared",
+            },
+        };
+        words.to_owned()
+    }
+}
+
+impl Search {
+    /// Whether sub-problems were shared or the answers listed, and why, as a sentence. There is none unless sharing was considered.
+    #[doc(hidden)]
+    pub fn method(&self) -> Option<String> {
+        Some(match self.sharing.method? {
+            Method::Shared { sub_problems, nodes, edges } => {
+                let [sub_problems, nodes, edges] = [sub_problems, nodes, edges].map(grouped);
+                format!(
+                    "shared: each sub-problem was solved once (sub-problems: {sub_problems}, nodes: {nodes}, edges: {edges})"
+                )
+            }
+            Method::Listed(reason) => {
+                format!("enumerated: the answers were listed, because {}", reason.words(&self.query.program))
+            }
+            Method::Unsettled => "neither sharing nor listing had finished".to_owned(),
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! A bar chart of counts, with one row for each bar, so that any label and any count can be read.
+
+use std::io::{self, Write};
+
+use super::sheet::{Sheet, Type};
+use crate::draw::Font;
+use crate::number::{Number, grouped};
+
+const TITLE: Type = Type::plain(Font::Sans, 17.0);
+const LABEL: Type = Type::plain(Font::Sans, 12.0);
+const FIGURE: Type = Type { colour: Some("#6b675f"), ..LABEL };
+const BAR: &str = "#2f6f8f";
+const AXIS: &str = "#b9b4a9";
+
+const ROW: f64 = 20.0;
+const GAP: f64 = 8.0;
+const LONGEST_BAR: f64 = 420.0;
+/// The rows begin below the heading.
+const TOP: f64 = 52.0;
+/// Longer labels are cut short, and longer counts are rounded.
+const MOST_CHARACTERS: usize = 48;
+const MOST_DIGITS: usize = 18;
+
+/// Writes a chart without a final newline. The counts must be positive integers.
+pub(crate) fn write(
+    title: &str,
+    subtitle: &str,
+    bars: &[(String, &Number)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut sheet = Sheet::default();
+    sheet.text(title, 0.0, 10.0, TITLE);
+    sheet.text(subtitle, 0.0, 32.0, FIGURE);
+    let labels: Vec<_> = bars.iter().map(|(label, _)| shortened(label)).collect();
+    let axis = labels.iter().map(|label| LABEL.width(label)).fold(0.0, f64::max) + GAP;
+    let (mut width, greatest) =
+        (TITLE.width(title).max(FIGURE.width(subtitle)), bars.iter().map(|bar| bar.1).max());
+    for (row, (label, (_, count))) in labels.iter().zip(bars).enumerate() {
+        let y = TOP + (row as f64 + 0.5) * ROW;
+        let share = greatest.and_then(|greatest| count.div(greatest)).map_or(0.0, |share| share.to_f64());
+        // Even the rarest value gets a mark.
+        let (length, figure) = ((share * LONGEST_BAR).max(0.6), figure(count));
+        sheet.text(label, axis - GAP - LABEL.width(label), y, LABEL);
+        sheet.frame([axis, y - 0.38 * ROW, length, 0.76 * ROW], 0.0, BAR, "none");
+        sheet.text(&figure, axis + length + GAP, y, FIGURE);
+        width = width.max(axis + length + GAP + FIGURE.width(&figure));
+    }
+    let bottom = TOP + bars.len() as f64 * ROW;
+    sheet.line(&format!("M{:.1} {TOP} V{bottom}", axis - 0.5), AXIS);
+    sheet.write(width, bottom, out)
+}
+
+fn shortened(label: &str) -> String {
+    match label.chars().count() > MOST_CHARACTERS {
+        true => label.chars().take(MOST_CHARACTERS - 1).chain(['…']).collect(),
+        false => label.to_owned(),
+    }
+}
+
+/// A count in full, or its first digits and its power of ten.
+pub(crate) fn figure(count: &Number) -> String {
+    match count.to_string() {
+        digits if digits.len() <= MOST_DIGITS => grouped(digits),
+        digits => format!("{}.{}… × 10^{}", &digits[..1], &digits[1..4], digits.len() - 1),
+    }
+}

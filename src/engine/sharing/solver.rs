@@ -1,0 +1,283 @@
+//! Solves each sub-problem once: tabled resolution, with an agenda of nodes in place of recursion.
+//!
+//! A caller waits on a table, and goes on with each result that the table has or gets. So a sub-problem that leads back
+//! to itself waits for its own results, and left recursion ends.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::counters::{Edge, Interval, Linear, Side, Via};
+use super::halt::{End, Halt, Obstacle, Step};
+use super::masks::Place;
+use super::packing::Packing;
+use super::state::StandIn;
+use super::tables::{QUERY, Role, Table, Tables};
+use super::worker::{Stop, Worker};
+use crate::engine::cell::{Cell, Tag};
+use crate::engine::heap::Watch;
+use crate::engine::meter::{Meter, Outlook, bytes_of};
+use crate::engine::program::Kind;
+use crate::grammar::TypeId;
+
+/// The units of work of one edge, besides one for each cell.
+const EFFORT: u64 = 24;
+/// The outlook is first judged at so many edges, and again whenever those have doubled.
+const FIRST_JUDGEMENT: usize = 256;
+
+pub(super) struct Solver<'a, 'b, 'c> {
+    pub worker: &'a mut Worker<'b>,
+    pub meter: &'a mut Meter<'c>,
+    pub tables: Tables,
+    /// The nodes that are yet to be made active: those with the fewest steps from the query first, and then the newest.
+    due: BinaryHeap<(Reverse<u64>, u32)>,
+    /// The bound on steps has kept a node from becoming active.
+    pub was_cut: bool,
+    packing: Packing,
+    holes: Vec<Cell>,
+    next_judgement: usize,
+    begun: u64,
+}
+
+impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
+    pub fn new(worker: &'a mut Worker<'b>, meter: &'a mut Meter<'c>) -> Self {
+        Self {
+            begun: meter.work,
+            worker,
+            meter,
+            tables: Tables::new(),
+            due: BinaryHeap::new(),
+            was_cut: false,
+            packing: Packing::default(),
+            holes: Vec::new(),
+            next_judgement: FIRST_JUDGEMENT,
+        }
+    }
+
+    /// Works until no node is left that can be part of an answer.
+    pub fn solve(&mut self) -> Result<(), Halt> {
+        let (start, _) = self.tables.node(QUERY, Role::Start, &[]);
+        self.add_table(TypeId::TOP, start, Default::default());
+        let posed = self.worker.pose();
+        self.go_on(start, Via::Alternative { position: 0, entry: None }, posed)?;
+        while let Some((Reverse(steps), node)) = self.due.pop() {
+            if std::mem::replace(&mut self.tables.nodes[node as usize].is_active, true) {
+                continue;
+            } else if self.worker.ask.steps.is_some_and(|(_, most)| steps > most) {
+                self.was_cut = true;
+                break;
+            }
+            match self.tables.nodes[node as usize].role {
+                Role::Start => self.choose_leaf(node)?,
+                Role::Range => self.choose_integer(node)?,
+                Role::Caller(table) => self.call(node, table, steps)?,
+                Role::Result => self.answer(node)?,
+            }
+        }
+        self.judge();
+        if self.meter.outlook == Outlook::Promising {
+            self.meter.outlook = Outlook::Sure;
+        }
+        Ok(())
+    }
+
+    fn add_table(
+        &mut self,
+        ty: TypeId,
+        start: u32,
+        (holes, places): (Box<[u32]>, Box<[super::masks::Label]>),
+    ) {
+        self.tables.nodes[start as usize].least = 0;
+        let (callers, results) = Default::default();
+        self.tables.tables.push(Table { ty, start, holes, places, callers, results, least: 0 });
+    }
+
+    fn call(&mut self, caller: u32, callee: u32, steps: u64) -> Result<(), Halt> {
+        let table = &mut self.tables.tables[callee as usize];
+        if table.callers.is_empty() {
+            table.least = steps;
+            self.due.push((Reverse(steps), table.start));
+        }
+        table.callers.push(caller);
+        (0..table.results.len())
+            .try_for_each(|at| self.join(caller, self.tables.tables[callee as usize].results[at]))
+    }
+
+    fn answer(&mut self, result: u32) -> Result<(), Halt> {
+        let callee = self.tables.nodes[result as usize].table as usize;
+        self.tables.tables[callee].results.push(result);
+        (0..self.tables.tables[callee].callers.len())
+            .try_for_each(|at| self.join(self.tables.tables[callee].callers[at], result))
+    }
+
+    /// Lets a caller go on with a result.
+    fn join(&mut self, caller: u32, result: u32) -> Result<(), Halt> {
+        let (worker, tables) = (&mut *self.worker, &self.tables);
+        let holes = &tables.tables[tables.nodes[result as usize].table as usize].holes;
+        worker.clear();
+        let inner = worker.thaw(tables.frozen(result), &[], Side::Via);
+        self.holes
+            .resize(self.holes.len().max(holes.last().map_or(0, |&last| last as usize + 1)), Cell::UNSET);
+        for (&hole, addr) in holes.iter().zip(worker.state.wanted.drain(..)) {
+            self.holes[hole as usize] = worker.machine.heap.get(addr);
+        }
+        let outer = worker.thaw(tables.frozen(caller), &self.holes, Side::From);
+        let joined = worker.run_goals(&[inner, outer]);
+        self.go_on(caller, Via::Result(result), joined)
+    }
+
+    /// Thaws a node alone, and takes the node that it stands at off the agenda.
+    fn resume(
+        &mut self,
+        node: u32,
+    ) -> Result<Option<(crate::engine::heap::Spot, crate::grammar::FeatureName)>, Halt> {
+        self.worker.clear();
+        let goals = self.worker.thaw(self.tables.frozen(node), &[], Side::From);
+        match self.worker.run_goals(&[goals]) {
+            Ok(()) => {
+                Ok(self.worker.state.agenda.pop().map(|(addr, feature)| (self.worker.load(addr), feature)))
+            }
+            Err(End::Failed) => Ok(None),
+            Err(End::Halt(halt)) => Err(halt),
+        }
+    }
+
+    fn choose_leaf(&mut self, start: u32) -> Result<(), Halt> {
+        let Some((mut subject, _)) = self.resume(start)? else { return Ok(()) };
+        let is_choice = self.worker.program.ty(subject.cell.ty()).kind == Kind::Branch;
+        let leaves: smallvec::SmallVec<[TypeId; 8]> =
+            if is_choice { self.worker.candidates(subject).into() } else { [subject.cell.ty()][..].into() };
+        for (position, leaf) in (0..).zip(leaves) {
+            if position > 0 {
+                (subject, _) = self.resume(start)?.expect("it was thawed before");
+            }
+            let attempt = self.worker.take(subject.addr, leaf);
+            self.worker.ask.count_try(leaf, attempt.is_err());
+            let taken = self.worker.conclude(attempt);
+            self.go_on(
+                start,
+                Via::Alternative { position, entry: is_choice.then_some(leaf.0.into()) },
+                taken,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Takes all integers of a range at once, as a counter. If that mask has been lifted, it takes each by itself.
+    fn choose_integer(&mut self, node: u32) -> Result<(), Halt> {
+        let Some((mut range, feature)) = self.resume(node)? else { return Ok(()) };
+        let (program, watch) = (self.worker.program, self.worker.machine.heap.watch(range.cell));
+        if !watch.low.is(Tag::Int) || !watch.high.is(Tag::Int) {
+            return Err(Obstacle::LargeNumber.into());
+        }
+        let ty = self.tables.tables[self.tables.nodes[node as usize].table as usize].ty;
+        let (label, values) =
+            (self.worker.masks.label(Place::Range(ty, feature)), (watch.low.as_int(), watch.high.as_int()));
+        if self.worker.masks.covers(label) {
+            self.worker
+                .machine
+                .heap
+                .set_watch(range.addr, Watch { low: Cell::UNSET, high: Cell::UNSET, ..watch });
+            let counter = Some(Linear::of((Side::Via, 0)));
+            self.worker.state.stand_ins.add(StandIn { addr: range.addr, ty: watch.ty, label, counter });
+            let taken = self.worker.conclude(Ok(()));
+            self.worker.ask.count_try(watch.ty, false);
+            return self.go_on(node, Via::Range(Interval { low: values.0, high: values.1 }), taken);
+        }
+        for offset in 0..=values.1 - values.0 {
+            if offset > 0 {
+                (range, _) = self.resume(node)?.expect("it was thawed before");
+            }
+            self.worker.machine.bind_integer(range, offset);
+            let attempt = self.worker.machine.settle_all(program);
+            self.worker.ask.count_try(watch.ty, attempt.is_err());
+            let (taken, position) =
+                (self.worker.conclude(attempt), u32::try_from(offset).or(Err(Obstacle::LargeNumber))?);
+            self.go_on(node, Via::Alternative { position, entry: Some(offset) }, taken)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the worker's derivation, unless it has failed, to its next node, and adds the edge that leads there.
+    fn go_on(&mut self, from: u32, via: Via, so_far: Step) -> Result<(), Halt> {
+        let table = self.tables.nodes[from as usize].table;
+        let places = (table != QUERY).then(|| &*self.tables.tables[table as usize].places);
+        match so_far.and_then(|()| self.worker.run(places)) {
+            Ok(stop) => self.add_edge(from, via, stop)?,
+            Err(End::Failed) => {}
+            Err(End::Halt(halt)) => return Err(halt),
+        }
+        if self.tables.edges.len() >= self.next_judgement && self.meter.outlook != Outlook::Sure {
+            self.judge();
+        }
+        let Self { worker, tables, due, .. } = self;
+        let cells = u64::from(worker.machine.heap.len() - worker.ground.floor());
+        Ok(self.meter.spend(EFFORT + cells, || tables.bytes() + worker.bytes() + bytes_of(due.as_slice()))?)
+    }
+
+    fn add_edge(&mut self, from: u32, via: Via, stop: Stop) -> Result<(), Halt> {
+        let (table, steps) = (self.tables.nodes[from as usize].table, self.worker.ask.steps);
+        let least = steps.map_or(Ok(0), |bounds| self.count_steps(from, via, stop, bounds))?;
+        let places = (table != QUERY).then(|| &*self.tables.tables[table as usize].places);
+        let call = if let Stop::Call(subject) = stop { Some(subject) } else { None };
+        self.worker.freeze_all(&mut self.packing, call, places)?;
+        let role = match stop {
+            Stop::Call(subject) => {
+                let next = self.tables.tables.len() as u32;
+                let (start, is_new) = self.tables.node(next, Role::Start, &self.worker.key.cells);
+                if is_new {
+                    let outputs = self.worker.outputs(&self.packing);
+                    self.add_table(subject.cell.ty(), start, outputs);
+                }
+                Role::Caller(self.tables.nodes[start as usize].table)
+            }
+            Stop::Range => Role::Range,
+            Stop::Done => Role::Result,
+        };
+        let (to, _) = self.tables.node(table, role, &self.worker.rest.cells);
+        let (rule, node) = (self.tables.rules.add(&self.worker.rule), &mut self.tables.nodes[to as usize]);
+        self.tables.edges.push((to, Edge { from, via, rule }));
+        if least < node.least {
+            (node.least, node.arity) = (least, self.worker.rule.outputs.len() as u32);
+            self.due.push((Reverse(self.tables.tables[table as usize].least + least), to));
+        }
+        Ok(())
+    }
+
+    /// Makes the steps from the table's start the rule's first output, and returns the fewest that they can be.
+    fn count_steps(
+        &mut self,
+        from: u32,
+        via: Via,
+        stop: Stop,
+        (least, most): (u64, u64),
+    ) -> Result<u64, Halt> {
+        let (mut steps, mut fewest) = (Linear::constant(self.worker.steps as i64)?, self.worker.steps);
+        for (part, side) in (Edge { from, via, rule: 0 }).parts().zip([Side::From, Side::Via]) {
+            let node = &self.tables.nodes[part as usize];
+            if node.role != Role::Start {
+                (steps, fewest) = (
+                    steps.plus(1, &Linear::of((side, 0)))?,
+                    fewest.checked_add(node.least).ok_or(Obstacle::LargeNumber)?,
+                );
+            }
+        }
+        if matches!(stop, Stop::Done) && self.tables.nodes[from as usize].table == QUERY {
+            let bounds = Interval::new(Some(least.try_into().unwrap_or(i64::MAX)), most.try_into().ok());
+            self.worker.rule.tests.push((steps.clone(), bounds));
+        }
+        self.worker.rule.outputs.push(steps);
+        if fewest > u64::MAX >> 4 { Err(Obstacle::LargeNumber.into()) } else { Ok(fewest) }
+    }
+
+    fn judge(&mut self) {
+        let saving = self.tables.saving();
+        self.next_judgement =
+            self.tables.edges.len() * if self.meter.outlook == Outlook::Doubtful { 2 } else { 8 };
+        self.meter.work += 4 * self.tables.edges.len() as u64;
+        self.meter.outlook = match saving {
+            f64::INFINITY => Outlook::Sure,
+            _ if saving > 2.0 * (self.meter.work - self.begun) as f64 => Outlook::Promising,
+            _ => Outlook::Doubtful,
+        };
+    }
+}
