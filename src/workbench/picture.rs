@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
-use urform::{Answer, Format, Picture, Search, Value};
+use urform::{Answer, Format, Number, Picture, Search, Value};
 
 use super::http::{Connection, Refusal, Served, Status};
 use super::image::{self, shown};
@@ -64,10 +64,10 @@ pub fn with_subject<T>(
         Some((_, search)) => search,
         None => {
             let mut search = question::search(&series, connection);
-            while search.progress().answers < asked.answer
-                && !connection.is_abandoned()
-                && search.next_answer()?.is_some()
-            {}
+            if let Some(before) = asked.answer.checked_sub(1) {
+                search.skip(&Number::from(i64::try_from(before).unwrap_or(i64::MAX)))?;
+                search.next_answer()?;
+            }
             if search.progress().answers != asked.answer {
                 return Err(Refusal::new(Status::NotFound, "the query has no such answer"));
             }
