@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use urform::{Grammar, Search};
+use urform::{ErrorKind, Grammar, Search};
 
 use super::http::{Connection, Status};
 use super::question::{self, MAX_PICTURES, Question};
-use super::{Workbench, image, report};
+use super::{Workbench, census, image, report};
 use crate::cli::args::OrderName;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::series::{DEFAULT_PICTURES, Ending, MAX_REPEATS, Numbered, Series};
@@ -18,7 +18,10 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 pub fn stream(bench: &Workbench<'_>, question: &Question, connection: &Connection) {
     connection.head(Status::Ok, "application/x-ndjson", None);
     let (loaded, files) = bench.load(&question.source, connection);
-    let failed = |failure: Failure| json!({ "event": "failed", "diagnostics": report::failure(&failure) });
+    let failed = |failure: Failure| {
+        let is_endless = matches!(&failure, Failure::Library(error) if error.kind() == ErrorKind::Endless);
+        json!({ "event": "failed", "diagnostics": report::failure(&failure), "isEndless": is_endless })
+    };
     connection.event(&json!({ "event": "files", "files": files }));
     let loaded = match loaded {
         Ok(loaded) => loaded,
@@ -99,7 +102,8 @@ fn answers(
     let is_explicable = found == 0 && !search.was_cut() && args.search.min_steps.is_none();
     let explanation = if is_explicable { report::diagnostics(&search.explain()) } else { Vec::new() };
     let more = (more > found).then_some(more);
-    Ok(json!({ "event": "end", "more": more, "note": note, "explanation": explanation }))
+    let total = census::known_total(&search);
+    Ok(json!({ "event": "end", "more": more, "total": total, "note": note, "explanation": explanation }))
 }
 
 /// A remark of the command's as the page shows it.

@@ -1,7 +1,9 @@
 //! `urform serve`: the workbench's server. Like the command, it uses only the library's public
 //! interface. The page is in `page/`.
 
+mod census;
 mod derive;
+mod features;
 mod folder;
 mod gallery;
 mod guard;

@@ -8,8 +8,10 @@ macro_rules! embed {
 
 const FILES: &[(&str, &str)] = embed![
     "address.js",
+    "amounts.js",
     "api.js",
     "base.css",
+    "census.js",
     "derive.js",
     "dom.js",
     "draft.js",
@@ -18,6 +20,8 @@ const FILES: &[(&str, &str)] = embed![
     "drawings.js",
     "editor.css",
     "editor.js",
+    "facets.css",
+    "facets.js",
     "files.js",
     "gallery.js",
     "geometry.js",
@@ -31,6 +35,7 @@ const FILES: &[(&str, &str)] = embed![
     "lazy.js",
     "main.js",
     "matrix.js",
+    "narrowing.js",
     "notation.js",
     "picture.js",
     "previews.js",
@@ -41,6 +46,7 @@ const FILES: &[(&str, &str)] = embed![
     "step.js",
     "surface.js",
     "templates.js",
+    "total.js",
     "types.js",
     "views.css",
 ];

@@ -35,11 +35,23 @@ pub struct Question {
     pub source: Source,
     #[serde(default)]
     pub options: Vec<(String, String)>,
+    /// Paths with their values, each of which becomes one more `--where`.
+    #[serde(default)]
+    pub narrowed: Vec<(String, String)>,
     pub count: Option<u64>,
 }
 
 impl Workbench<'_> {
     pub fn arguments(&self, question: &Question) -> Outcome<GalleryArgs> {
+        self.narrowed_arguments(question, &question.narrowed)
+    }
+
+    /// The same, with another narrowing in place of the question's own.
+    pub fn narrowed_arguments(
+        &self,
+        question: &Question,
+        narrowed: &[(String, String)],
+    ) -> Outcome<GalleryArgs> {
         let mut words = ["urform", "gallery", "--output=."].map(str::to_owned).to_vec();
         for (name, value) in &question.options {
             if !OPTIONS.contains(&name.as_str()) {
@@ -48,6 +60,7 @@ impl Workbench<'_> {
             }
             words.push(if value.is_empty() { format!("--{name}") } else { format!("--{name}={value}") });
         }
+        words.extend(narrowed.iter().map(|(path, value)| format!("--where=[ {path} {value} ]")));
         words.extend(question.count.map(|count| format!("-n{}", count.clamp(1, MAX_PICTURES))));
         words.push(self.folder.for_command(&question.source.file).to_string_lossy().into_owned());
         let refused = |message: &str| Failure::usage(message, "the settings are above the gallery");

@@ -12,7 +12,7 @@ use urform::Grammar;
 use super::folder::{is_grammar, version};
 use super::http::{Connection, MAX_BODY_BYTES, Refusal, Served, Status};
 use super::picture::{Subject, with_subject};
-use super::{Workbench, derive, gallery, guard, page, strokes, text, types};
+use super::{Workbench, census, derive, gallery, guard, page, strokes, text, types};
 
 /// A larger text could not be sent back.
 const MAX_EDITED_BYTES: usize = MAX_BODY_BYTES / 2;
@@ -87,6 +87,7 @@ fn call(bench: &Workbench<'_>, name: &str, body: &[u8], connection: &Connection)
             gallery::stream(bench, &parse(body)?, connection);
             return Ok(());
         }
+        "census" => return census::stream(bench, &parse(body)?, connection),
         "picture" => with_subject(bench, &parse(body)?, connection, |subject| subject.overview())?,
         "frame" => with_subject(bench, &parse(body)?, connection, |subject| subject.frame())?,
         "lattice" => with_subject(bench, &parse(body)?, connection, |subject| subject.lattice())?,

@@ -34,3 +34,4 @@ mod support;
 mod svg_input;
 mod weighted;
 mod workbench;
+mod workbench_facets;

@@ -12,6 +12,10 @@ export function get(key) {
   return current.get(key) ?? "";
 }
 
+export function keys() {
+  return [...new Set(current.keys())];
+}
+
 /**
  * An empty value removes its key.
  * @param {Record<string, string>} changes
@@ -39,9 +43,9 @@ export function visit(file) {
 
 /** @param {URLSearchParams} next */
 function adopt(next) {
-  const keys = [...current.keys(), ...next.keys()].filter((key) => current.get(key) !== next.get(key));
+  const changed = [...current.keys(), ...next.keys()].filter((key) => current.get(key) !== next.get(key));
   current = next;
-  moved.emit(new Set(keys));
+  moved.emit(new Set(changed));
 }
 
 addEventListener("popstate", () => adopt(new URLSearchParams(location.search)));

@@ -47,8 +47,9 @@ async function refresh() {
   }
   const [asked, { question }] = [choices(), good];
   cards.ariaBusy = "true";
+  // Facets narrow the gallery alone.
   /** @type {import("./protocol.js").Stage | Refusal | undefined} */
-  const stage = await latest.call("derive", { ...question, choices: asked, limit });
+  const stage = await latest.call("derive", { ...question, narrowed: [], choices: asked, limit });
   if (!stage) return;
   cards.ariaBusy = "false";
   if (stage instanceof Refusal) {

@@ -81,15 +81,15 @@ function showInstead(title, ...parts) {
   finish("");
 }
 
-/** @param {import("./protocol.js").Diagnostic[]} diagnostics */
-function fail(diagnostics) {
+/** @param {{ diagnostics: import("./protocol.js").Diagnostic[], isEndless?: boolean }} failure */
+function fail({ diagnostics, isEndless }) {
   const [problem] = diagnostics;
   if (found) keepFirst(found);
   fill(explanation);
   const kept = found ? `The search ended after ${counted(found, noun)}` : subjects.length ? "This is the last good gallery" : "No gallery";
   const place = problem?.labels[0];
   const where = !place ? "" : fileOf(place) ? ` (line ${place.line})` : " (under Where)";
-  warn(`${kept}: ${problem?.message ?? "the search failed"}${where}.`);
+  warn(`${kept}: ${problem?.message ?? "the search failed"}${where}.${isEndless ? " A maximum under Steps bounds it." : ""}`);
   finish(subjects.length ? counted(subjects.length, noun) : "");
 }
 
@@ -125,7 +125,7 @@ progressed.on((progress) => {
     case "unasked":
       return showInstead("Nothing is asked yet", h("p", {}, ...prose("Add a query to the grammar, as in `:query main := some-type.`, or name a type under Where.")));
     case "failed":
-      return fail(progress.diagnostics);
+      return fail(progress);
     case "stopped":
       if (found) keepFirst(found);
       warn("");

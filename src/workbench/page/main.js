@@ -11,8 +11,10 @@ import { ensureSeed } from "./settings.js";
 import { goToNextProblem } from "./source.js";
 import "./derive.js";
 import "./draw.js";
+import "./facets.js";
 import "./picture.js";
 import "./previews.js";
+import "./total.js";
 import "./types.js";
 
 addEventListener("keydown", (event) => {

@@ -9,7 +9,7 @@ export interface Opened { name: string; text: string; version: string | null; is
 export interface Asked { path: string; name: string; version: string | null }
 
 export interface Source { file: string; drafts: Record<string, string>; snapshot?: string }
-export interface Question extends Source { options: string[][]; count?: number }
+export interface Question extends Source { options: string[][]; narrowed: string[][]; count?: number }
 
 export interface Grammar {
   snapshot: string;
@@ -20,7 +20,7 @@ export interface Grammar {
   diagnostics: Diagnostic[];
 }
 export interface Numbered { number: number; answer: number; image: Image }
-export interface Ending { more: number | null; note: string | null; explanation: Diagnostic[] }
+export interface Ending { more: number | null; total: Total | null; note: string | null; explanation: Diagnostic[] }
 export type GalleryEvent =
   | { event: "files"; files: Asked[] }
   | ({ event: "grammar" } & Grammar)
@@ -29,7 +29,17 @@ export type GalleryEvent =
   | ({ event: "picture" } & Numbered)
   | ({ event: "end" } & Ending)
   | { event: "unasked" }
-  | { event: "failed" | "checked"; diagnostics: Diagnostic[] };
+  | { event: "failed" | "checked"; diagnostics: Diagnostic[]; isEndless?: boolean };
+
+/** Counts are strings of digits. A total without any of these could not be had. */
+export interface Total { exactly?: string; atLeast?: string; isEndless?: boolean }
+/** Each value is TDL, and comes with its count. So many answers are `without` the path. */
+export interface Facet { path: string; values: string[][]; without: string }
+export type CensusEvent =
+  | { event: "total"; total: Total }
+  | { event: "pending"; paths: string[] }
+  | ({ event: "facet" } & Facet)
+  | { event: "end" };
 
 export interface Step { name?: string; isRule?: boolean; place?: string | null; manner?: string; hasLattice?: boolean; bag?: string[][] | null; features?: string[][] }
 export interface Overview {

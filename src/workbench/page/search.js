@@ -4,6 +4,7 @@ import * as address from "./address.js";
 import { Latest, refusal, stream } from "./api.js";
 import { Signal } from "./dom.js";
 import * as files from "./files.js";
+import * as narrowing from "./narrowing.js";
 
 /** @typedef {import("./protocol.js").Question} Question */
 /** @typedef {import("./protocol.js").GalleryEvent | { event: "begun" | "stopped" }} Progress */
@@ -18,6 +19,8 @@ let timer = 0;
 
 /** @type {Signal<Progress>} */
 export const progressed = new Signal();
+/** @type {Signal} The text or a setting has changed, and a new search is about to start. */
+export const superseded = new Signal();
 
 /** @type {{ grammar: import("./protocol.js").Grammar, question: Question } | null} The last grammar that loaded. */
 export let good = null;
@@ -31,7 +34,7 @@ function question() {
     return values.filter(Boolean).map((one) => [name, one]);
   });
   const count = Math.min(Math.floor(Number(address.get("count"))), 1000);
-  return { file: address.get("file"), drafts: files.drafts(), options, count: count > 0 ? count : undefined };
+  return { file: address.get("file"), drafts: files.drafts(), options, narrowed: narrowing.all(), count: count > 0 ? count : undefined };
 }
 
 async function run() {
@@ -55,6 +58,7 @@ async function run() {
 /** Cancels the search under way, and starts another unless more changes follow at once. */
 export function restart() {
   latest.renew();
+  superseded.emit();
   clearTimeout(timer);
   timer = setTimeout(run, PAUSE);
 }
@@ -67,5 +71,5 @@ export function stop() {
 files.edited.on(restart);
 address.moved.on((keys) => {
   if (keys.has("file")) good = null;
-  if (["file", "count", ...OPTIONS].some((key) => keys.has(key))) restart();
+  if (["file", "count", ...OPTIONS].some((key) => keys.has(key)) || [...keys].some(narrowing.isKey)) restart();
 });

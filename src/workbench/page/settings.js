@@ -2,6 +2,7 @@
 
 import * as address from "./address.js";
 import { byId, fill, h } from "./dom.js";
+import * as narrowing from "./narrowing.js";
 import { good, progressed } from "./search.js";
 
 const form = byId("settings", HTMLFormElement);
@@ -13,7 +14,7 @@ let ownOrder = "depth";
 
 /** @param {string} order */
 function isRandom(order) {
-  return order === "random" || order === "weighted";
+  return ["random", "weighted", "uniform"].includes(order);
 }
 
 function newSeed() {
@@ -52,7 +53,7 @@ form.addEventListener("input", ({ target }) => {
   else if (field?.name === "order") address.set({ order: field.value, seed: isRandom(field.value) ? newSeed() : "" });
   else if (field?.name === "minimize") address.set({ minimize: field.value, maximize: "" });
   else if (field?.name === "maximize") address.set({ maximize: field.value, minimize: "" });
-  else if (field?.name === "query") address.set({ query: field.value, choices: "" });
+  else if (field?.name === "query") address.set({ query: field.value, choices: "", ...narrowing.none() });
   else if (field && (field.value || field.name !== "seed")) address.set({ [field.name]: field.value });
 });
 form.addEventListener("submit", (event) => event.preventDefault());
