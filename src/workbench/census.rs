@@ -102,9 +102,9 @@ impl Census<'_> {
         let (survey, begun) = (self.survey(), Instant::now());
         let is_narrowed = |seen: &Seen| self.question.narrowed.iter().any(|(path, _)| *path == seen.path);
         let mut candidates = survey.candidates();
-        // A path that had the same value throughout seldom has another.
+        // An inner path that had the same value throughout seldom has another.
         let is_likely = |seen: &&Seen| seen.varies() || is_narrowed(seen);
-        candidates.sort_by_key(|seen| !is_likely(seen));
+        candidates.sort_by_key(|seen| seen.depth() > 1 && !is_likely(seen));
         let mut shown: Vec<(&Seen, Vec<Number>)> = Vec::new();
         for (tried, seen) in candidates.iter().copied().enumerate() {
             let is_over = tried >= MAX_TALLIES || shown.len() >= MAX_FACETS || begun.elapsed() > FACETS_TIME;
@@ -120,7 +120,7 @@ impl Census<'_> {
             counts.sort();
             // Inner nodes are often handed a value that is listed already.
             let is_echo = seen.depth() > 1
-                && seen.varies()
+                && !is_narrowed(seen)
                 && shown.iter().any(|(other, own)| *own == counts && seen.goes_with(other));
             if !is_echo {
                 let values: Vec<_> =

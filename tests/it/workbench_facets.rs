@@ -52,6 +52,14 @@ fn facets_are_the_known_values_that_vary() {
 }
 
 #[test]
+fn a_rare_value_is_listed_once() {
+    let text = "copy := *top* & [ SAME integer ].
+        lot := *top* & [ WINS #wins & 0..1, COPY copy & [ SAME #wins ], NUMBER 0..9999 ].
+        blank := lot & [ WINS 0 ]. prize := lot & [ WINS 1, NUMBER 7 ]. :query main := lot.";
+    assert_eq!(census(&Server::new("inside"), text, json!({})).1, ["WINS 0:10000 1:1"]);
+}
+
+#[test]
 fn a_narrowed_facet_keeps_its_other_values_and_the_others_follow() {
     let narrowed =
         json!({ "narrowed": [["THROW.SUM", "11"], ["TINT", "red"]], "options": [["where", "[ N 1 ]"]] });
