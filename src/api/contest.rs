@@ -12,6 +12,8 @@ use crate::grammar::TypeId;
 
 /// The forest has this much work to itself, which is enough for a small one and to judge a large one by.
 const HEAD_START: u64 = 1 << 17;
+/// Once a forest has taken this much work with no end in sight, listing's share grows, up to an equal one.
+const LONG: u64 = 1 << 23;
 /// A forest that does not look like paying off may take a quarter of the memory budget, up to this.
 const DOUBTFUL_MEMORY: u64 = 256 << 20;
 /// When a forest that does pay off has outgrown the budget, listing gets this much work, and so many times the forest's.
@@ -20,7 +22,7 @@ const LAST_CHANCE: (u64, u64) = (200_000_000, 100);
 /// How much work listing gets for each unit of the forest's, by the forest's [`Outlook`].
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
-    shares: [f64; 3],
+    shares: [f64; 4],
     /// The most work for listing and for the forest, where the question may stay open.
     limits: Option<(u64, u64)>,
     /// Listing would have to go through every answer, which may take for ever if the forest has failed.
@@ -29,13 +31,27 @@ pub(super) struct Pace {
 
 impl Pace {
     /// Listing has to go through all answers, or very many.
-    pub const ALL: Self = Self { shares: [12.0, 0.125, 0.125], limits: None, lists_all: true };
+    pub const ALL: Self = Self { shares: [12.0, 0.0625, 0.0625, 0.0625], limits: None, lists_all: true };
     /// Branch and bound may need few of them.
-    pub const BEST: Self = Self { shares: [12.0, 1.0, 1.0], limits: None, lists_all: false };
+    pub const BEST: Self = Self { shares: [12.0, 1.0, 1.0, 1.0], limits: None, lists_all: false };
     /// Only the next one is wanted, which is seldom worth a whole forest.
-    pub const NEXT: Self = Self { shares: [24.0, 24.0, 1.0], limits: None, lists_all: false };
+    pub const NEXT: Self = Self { shares: [24.0, 24.0, 1.0, 1.0], limits: None, lists_all: false };
     /// The number of answers is wanted only if it is cheap.
     pub const GLANCE: Self = Self { limits: Some((400_000, 150_000_000)), ..Self::ALL };
+
+    fn share(&self, report: Report) -> f64 {
+        let share = self.shares[report.outlook as usize];
+        let growing = (share * report.work as f64 / LONG as f64).min(1.0);
+        if report.outlook == Outlook::Sure { share } else { share.max(growing) }
+    }
+}
+
+/// What a forest is wanted for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose<'a> {
+    Count,
+    Tally(Tallied<'a>),
+    Rank,
 }
 
 /// What a search knows about sharing.
@@ -45,6 +61,8 @@ pub(super) struct Sharing {
     pub method: Option<Method>,
     /// While a forest is being built: how far that has come.
     pub report: Option<Report>,
+    /// Listing takes no turns while a forest is being built, and even one answer is skipped by the forest. Only tests set this.
+    pub is_alone: bool,
 }
 
 pub(super) enum Verdict {
@@ -76,28 +94,34 @@ impl Search {
 
     /// What is against sharing before it is even tried.
     pub(super) fn objection(&self) -> Option<Reason> {
-        match self.ask(None).obstacle(&self.query.program) {
+        match self.ask(Purpose::Count).obstacle(&self.query.program) {
             _ if !self.sharing.is_allowed => Some(Reason::Forbidden),
             _ if self.setup.is_traced() => Some(Reason::Traced),
             obstacle => obstacle.map(Reason::Obstacle),
         }
     }
 
-    fn ask<'a>(&self, tally: Option<Tallied<'a>>) -> Ask<'a> {
+    fn ask<'a>(&self, purpose: Purpose<'a>) -> Ask<'a> {
         let steps =
             Some((self.plan.min_steps, self.plan.max_steps)).filter(|&bounds| bounds != (0, u64::MAX));
-        Ask { steps, tally, observer: self.setup.observer.clone() }
+        let tally = if let Purpose::Tally(tallied) = purpose { Some(tallied) } else { None };
+        Ask {
+            steps,
+            tally,
+            is_ranked: matches!(purpose, Purpose::Rank),
+            observer: self.setup.observer.clone(),
+        }
     }
 
     /// Builds the forest, and meanwhile calls `turn` until that says that listing has finished. Listing can go on afterwards.
     pub(super) fn contest(
         &mut self,
         pace: Pace,
-        tally: Option<Tallied<'_>>,
+        purpose: Purpose<'_>,
         turn: impl FnMut(&mut Self) -> Result<bool, Stopped>,
     ) -> Result<Verdict, Stopped> {
         let mut contest = Contest { pace, turn, begun: self.listing_work(), owed: 0.0, end: None };
-        let (program, ask) = (self.query.program.clone(), self.ask(tally));
+        let (program, ask) = (self.query.program.clone(), self.ask(purpose));
         let outcome = match self.objection() {
             Some(reason) => Err(reason),
             None => Ok(share(&program, &ask, &mut Meter::new(&mut |report| contest.may_go_on(self, report)))),
@@ -105,7 +129,7 @@ impl Search {
         let last = self.sharing.report.take();
         let reason = match outcome {
             Ok(Ok(shared)) => {
-                self.sharing.method = Some(Method::of(&shared));
+                self.sharing.method = Some(Method::Shared(shared.size));
                 return Ok(Verdict::Forest(Box::new(shared)));
             }
             Ok(Err(Halt::Endless(ty))) => {
@@ -154,7 +178,7 @@ impl<F: FnMut(&mut Search) -> Result<bool, Stopped>> Contest<F> {
     /// Looks at the budgets, and gives listing its turn. Returns why the forest is to be given up, if it is.
     fn attend(&mut self, search: &mut Search, report: Report) -> Result<Option<Reason>, Stopped> {
         let before = search.sharing.report.replace(report).map_or(0, |it| it.work).max(HEAD_START);
-        self.owed += report.work.saturating_sub(before) as f64 * self.pace.shares[report.outlook as usize];
+        self.owed += report.work.saturating_sub(before) as f64 * self.pace.share(report);
         search.pause()?;
         let (memory, is_doubtful) = (search.allowance.memory, report.outlook == Outlook::Doubtful);
         let (most_listing, most_sharing) = self.pace.limits.unwrap_or((u64::MAX, u64::MAX));
@@ -172,7 +196,7 @@ impl<F: FnMut(&mut Search) -> Result<bool, Stopped>> Contest<F> {
             }
             // A listing that has gone down an endless recursion must leave the forest room.
             let waits = !is_doubtful && (bytes > memory / 8 || work > most_listing);
-            if waits || work as f64 >= self.owed {
+            if waits || search.sharing.is_alone || work as f64 >= self.owed {
                 return Ok(None);
             } else if (self.turn)(search)? {
                 return Ok(Some(Reason::Outrun));

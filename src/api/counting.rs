@@ -4,10 +4,11 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::Search;
-use super::contest::{Pace, Verdict};
+use super::contest::{Pace, Purpose, Verdict};
+use super::method::{Method, Reason};
 use super::running::Stopped;
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Driver, Outcome, Shared};
+use crate::engine::{Driver, Forest, Obstacle, Outcome, Shared};
 use crate::grammar::TypeId;
 use crate::number::Number;
 use crate::syntax::Origin;
@@ -76,30 +77,35 @@ impl Search {
             Some(Driver::Ranked(ranked)) => {
                 Some(ranked.skip(self.total.as_ref().expect("it is ranked by it")))
             }
-            _ => self.count_all(pace)?.map(|(total, _)| total - before),
+            _ if self.total.is_none() => {
+                self.count_all(pace, Purpose::Count).map(|_| self.total.clone())?.map(|total| total - before)
+            }
+            _ => self.total.clone().map(|total| total - before),
         };
         let counted = count.as_ref().map(|count| count.to_u64().unwrap_or(u64::MAX));
         (self.answers, self.is_over) = (counted.map_or(self.answers, |it| before.saturating_add(it)), true);
         Ok(count)
     }
 
-    /// The number of all answers, with the forest if there is one.
-    pub(super) fn count_all(
-        &mut self,
-        pace: Pace,
-    ) -> Result<Option<(BigUint, Option<Box<Shared>>)>, Stopped> {
+    /// Finds the number of all answers, unless the pace's limits are reached. Returns the forest, if there is one to be ranked.
+    pub(super) fn count_all(&mut self, pace: Pace, purpose: Purpose<'_>) -> Result<Option<Forest>, Stopped> {
         self.begin_in_any_order(true);
-        let shared = match self.contest(pace, None, |search| Ok(search.turn(true)? == Outcome::Exhausted))? {
-            Verdict::Forest(shared) => Some(shared),
-            Verdict::Listed => None,
+        match self.contest(pace, purpose, |search| Ok(search.turn(true)? == Outcome::Exhausted))? {
+            Verdict::Forest(shared) => return Ok(self.adopt(*shared, purpose)),
+            Verdict::Listed => (self.total, self.was_cut) = (Some(self.answers.into()), Some(self.was_cut())),
             Verdict::Endless(ty) => return Err(self.endless(ty)),
-            Verdict::Open => return Ok(None),
-        };
-        let total =
-            shared.as_ref().map_or(self.answers.into(), |shared| shared.forest.counts().sum::<BigUint>());
-        self.was_cut = Some(shared.as_ref().map_or_else(|| self.was_cut(), |shared| shared.was_cut));
-        self.total = Some(total.clone());
-        Ok(Some((total, shared)))
+            Verdict::Open => {}
+        }
+        Ok(None)
+    }
+
+    /// Notes what sharing has found out, and returns the forest if there is one to be ranked.
+    pub(super) fn adopt(&mut self, shared: Shared, purpose: Purpose<'_>) -> Option<Forest> {
+        (self.total, self.was_cut) = (Some(shared.counts.iter().sum()), Some(shared.was_cut));
+        if matches!(purpose, Purpose::Rank) && shared.forest.is_none() {
+            self.sharing.method = Some(Method::Listed(Reason::Obstacle(Obstacle::LateOrder)));
+        }
+        shared.forest
     }
 
     /// Unless the search has begun, lets it go through all answers in whichever order is quickest.

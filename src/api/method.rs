@@ -2,17 +2,14 @@
 
 use super::Search;
 use crate::diagnostic::Label;
-use crate::engine::{Obstacle, Program, Shared};
+use crate::engine::{Obstacle, Program};
 use crate::number::grouped;
 use crate::syntax::Span;
 
 #[derive(Clone, Copy)]
 pub(super) enum Method {
-    Shared {
-        sub_problems: usize,
-        nodes: usize,
-        edges: usize,
-    },
+    /// With so many sub-problems, nodes and edges.
+    Shared([u64; 3]),
     Listed(Reason),
     /// An error has ended both.
     Unsettled,
@@ -31,13 +28,6 @@ pub(super) enum Reason {
     Memory,
     /// An objective is not a known number in some answer.
     OpenObjective,
-}
-
-impl Method {
-    pub fn of(shared: &Shared) -> Self {
-        let (nodes, edges) = shared.forest.size();
-        Self::Shared { sub_problems: shared.sub_problems, nodes, edges }
-    }
 }
 
 impl Reason {
@@ -82,8 +72,8 @@ impl Search {
     #[doc(hidden)]
     pub fn method(&self) -> Option<String> {
         Some(match self.sharing.method? {
-            Method::Shared { sub_problems, nodes, edges } => {
-                let [sub_problems, nodes, edges] = [sub_problems, nodes, edges].map(grouped);
+            Method::Shared(size) => {
+                let [sub_problems, nodes, edges] = size.map(grouped);
                 format!(
                     "shared: each sub-problem was solved once (sub-problems: {sub_problems}, nodes: {nodes}, edges: {edges})"
                 )

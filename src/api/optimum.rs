@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::contest::{Pace, Verdict};
+use super::contest::{Pace, Purpose, Verdict};
 use super::method::{Method, Reason};
 use super::ranking::Drought;
 use super::running::Stopped;
@@ -166,8 +166,8 @@ impl Search {
     /// Lets a tally of the objective compete with the optimiser. Returns the best value if the tally has found it.
     fn seek_best(&mut self, objective: &Objective) -> Result<Option<Number>, Stopped> {
         let tallied = Tallied { path: &objective.path, is_by_type: true };
-        let verdict =
-            self.contest(Pace::BEST, Some(tallied), |it| Ok(it.turn(false)? == Outcome::Exhausted))?;
+        let verdict = self
+            .contest(Pace::BEST, Purpose::Tally(tallied), |it| Ok(it.turn(false)? == Outcome::Exhausted))?;
         if let Verdict::Forest(shared) = verdict {
             let values = shared.values.iter().map(|spot| shared.heap.number((*spot)?.cell));
             if let Some(values) = values.collect::<Option<Vec<_>>>() {

@@ -181,6 +181,12 @@ impl Query {
         }
     }
 
+    /// Whether several derivations can be one answer, as `:distinct` says.
+    #[doc(hidden)]
+    pub fn has_distinct(&self) -> bool {
+        self.program.model.directives.distinct.is_some()
+    }
+
     /// The format that suits its answers: a grid for a bag derivation, a line for a design, or else a matrix.
     #[doc(hidden)]
     pub fn default_format(&self) -> Format {

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::Search;
-use super::contest::{Pace, Verdict};
+use super::contest::{Pace, Purpose, Verdict};
 use super::method::{Method, Reason};
 use super::running::Stopped;
 use crate::diagnostic::{Error, ErrorKind, Problem};
@@ -66,8 +66,11 @@ impl Search {
     fn pass_over(&mut self, count: &BigUint) -> Result<BigUint, Stopped> {
         self.begin()?;
         let (before, end) = (self.answers, self.answers.saturating_add(count.to_u64().unwrap_or(u64::MAX)));
-        if self.plan.order == Order::Depth && end - before >= LONG_SKIP && self.may_rank() {
-            let verdict = self.contest(Pace::ALL, None, |it| {
+        if self.plan.order == Order::Depth
+            && (end - before >= LONG_SKIP || self.sharing.is_alone)
+            && self.may_rank()
+        {
+            let verdict = self.contest(Pace::ALL, Purpose::Rank, |it| {
                 Ok(it.turn(false)? == Outcome::Exhausted || it.answers == end)
             })?;
             self.heed(verdict);
@@ -84,8 +87,8 @@ impl Search {
 
     /// Counts the answers, and makes the driver that gives them in uniform order.
     pub(super) fn begin_uniform(&mut self) -> Result<(), Stopped> {
-        let (total, shared) = match self.count_all(Pace::ALL) {
-            Ok(counted) => counted.expect("the pace has no limits"),
+        let forest = match self.count_all(Pace::ALL, Purpose::Rank) {
+            Ok(forest) => forest,
             Err((kind @ (ErrorKind::Time | ErrorKind::Memory), problem)) => {
                 let bound =
                     format!("it had found at least {}, which is only a lower bound", grouped(self.answers));
@@ -97,10 +100,7 @@ impl Search {
             }
             Err(stopped) => return Err(stopped),
         };
-        if shared.as_ref().is_some_and(|shared| !shared.keeps_order) {
-            self.sharing.method = Some(Method::Listed(Reason::Obstacle(Obstacle::LateOrder)));
-        }
-        let forest = shared.filter(|shared| shared.keeps_order).map(|shared| shared.forest);
+        let total = self.total.clone().expect("the pace has no limits");
         if forest.is_none() && total.to_u64().is_none() {
             let because = Reason::Obstacle(Obstacle::LateOrder).words(&self.query.program);
             let problem = Problem::error(format!("the {} answers are too many to be listed for a uniform sample", grouped(total)))
@@ -130,13 +130,14 @@ impl Search {
         self.drought.patience =
             self.drought.patience.filter(|_| may_retry).map(|it| it.max(FIRST_PATIENCE).saturating_mul(2));
         let Verdict::Forest(shared) = verdict else { return };
-        let total: BigUint = shared.forest.counts().sum();
-        (self.total, self.was_cut) = (Some(total.clone()), Some(shared.was_cut));
-        if self.plan.order == Order::Depth && shared.keeps_order {
-            self.rank(total, Some(shared.forest));
-        } else if self.plan.order == Order::Depth {
-            self.sharing.method = Some(Method::Listed(Reason::Obstacle(Obstacle::LateOrder)));
+        if let Some((forest, total)) = self.adopt(*shared, self.purpose()).zip(self.total.clone()) {
+            self.rank(total, Some(forest));
         }
+    }
+
+    /// The size order cannot be ranked, but the count tells it when to end.
+    fn purpose(&self) -> Purpose<'static> {
+        if self.plan.order == Order::Depth { Purpose::Rank } else { Purpose::Count }
     }
 
     /// At a pause of a listing: if it has gone for long without an answer, lets a forest compete for the next one.
@@ -155,7 +156,8 @@ impl Search {
             return Ok(false);
         }
         let pace = if self.drought.is_favoured { Pace::BEST } else { Pace::NEXT };
-        let verdict = self.contest(pace, None, |search| Ok(search.turn(false)? != Outcome::Paused))?;
+        let verdict =
+            self.contest(pace, self.purpose(), |search| Ok(search.turn(false)? != Outcome::Paused))?;
         self.heed(verdict);
         Ok(self.has_answer)
     }

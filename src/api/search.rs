@@ -110,7 +110,7 @@ impl Search {
             kept: None,
             is_keeping: false,
             deferred: None,
-            sharing: Sharing { is_allowed: true, method: None, report: None },
+            sharing: Sharing { is_allowed: true, method: None, report: None, is_alone: false },
             drought: Drought::new(false),
             total: None,
             was_cut: None,

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::Search;
-use super::contest::{Pace, Verdict};
+use super::contest::{Pace, Purpose, Verdict};
 use super::running::Stopped;
 use crate::answer::Value;
 use crate::diagnostic::{Error, ErrorKind, Problem};
@@ -137,10 +137,10 @@ impl Search {
             }
             Ok(outcome == Outcome::Exhausted)
         };
-        match self.contest(Pace::ALL, Some(Tallied { path, is_by_type }), turn)? {
+        match self.contest(Pace::ALL, Purpose::Tally(Tallied { path, is_by_type }), turn)? {
             Verdict::Forest(shared) => {
                 counts = Counts::default();
-                for (spot, count) in shared.values.iter().zip(shared.forest.counts()) {
+                for (spot, count) in shared.values.iter().zip(shared.counts) {
                     counts.add(
                         spot.map(|spot| Value { program: &program, heap: &shared.heap, spot }),
                         is_by_type,

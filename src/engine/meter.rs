@@ -10,7 +10,9 @@ pub(crate) enum Outlook {
     Doubtful,
     /// Sharing has saved more than it has cost, but there is no telling how many sub-problems are left.
     Promising,
-    /// All sub-problems are known and sharing pays, or one of them leads back to itself.
+    /// A sub-problem leads back to itself. Listing may never end, and nor may sharing.
+    Circular,
+    /// Sharing pays, and its end is in sight.
     Sure,
 }
 

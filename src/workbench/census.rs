@@ -27,6 +27,7 @@ struct Census<'a> {
     grammar: &'a Grammar,
     question: &'a Question,
     connection: &'a Connection,
+    has_distinct: bool,
 }
 
 struct Facet {
@@ -37,7 +38,9 @@ struct Facet {
 
 pub fn stream(bench: &Workbench<'_>, question: &Question, connection: &Connection) -> Served {
     let loaded = bench.recall(&question.source, connection)?;
-    let census = Census { bench, grammar: &loaded.grammar, question, connection };
+    let args = bench.narrowed_arguments(question, &question.narrowed)?;
+    let has_distinct = Series::new(&args, &loaded.grammar, 1)?.searching.query.has_distinct();
+    let census = Census { bench, grammar: &loaded.grammar, question, connection, has_distinct };
     let mut search = census.search(&question.narrowed, Instant::now())?;
     connection.head(Status::Ok, "application/x-ndjson", None);
     let count = search.exact_count();
@@ -159,6 +162,6 @@ impl Census<'_> {
     /// derivations with different values, and a value that is given takes no step to choose.
     fn must_recount(&self) -> bool {
         let has_bound = self.question.options.iter().any(|(name, _)| name.ends_with("-steps"));
-        has_bound || self.grammar.is_bag_grammar() || self.grammar.is_shape_grammar()
+        has_bound || self.has_distinct
     }
 }

@@ -4,6 +4,8 @@
 //! Native code and the interpreter also run with next to no room on their stacks, so that they come
 //! through every path that makes room.
 
+#[path = "../../../tests/it/naive/attributes.rs"]
+mod attributes;
 #[path = "../../../tests/it/naive/generate.rs"]
 mod generate;
 #[path = "../../../tests/it/naive/puzzles.rs"]
@@ -17,6 +19,7 @@ mod resolver;
 #[allow(dead_code)]
 #[path = "../../../tests/it/naive/rng.rs"]
 mod rng;
+mod sharing;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -36,9 +39,9 @@ fn cases(default: u64) -> u64 {
     std::env::var("URFORM_CASES").map_or(default, |cases| cases.parse().unwrap())
 }
 
-/// The query's search without the reasoner.
+/// The query's search without the reasoner, and without sharing.
 fn plain(query: &Query) -> Search {
-    let mut search = query.search();
+    let mut search = query.search().sharing(false);
     search.setup.reasoning = Reasoning::Never;
     search
 }
@@ -46,7 +49,7 @@ fn plain(query: &Query) -> Search {
 /// The query's search with the reasoner from the start. For half of the seeds, it soon stops looking ahead,
 /// and learns and restarts at once.
 fn reasoning(query: &Query, seed: u64) -> Search {
-    let mut search = query.search();
+    let mut search = query.search().sharing(false);
     search.setup.reasoning = Reasoning::Always;
     search.setup.tight =
         (seed % 2 == 1).then_some(Tight { stride: 1 + seed as u32 % 30, spare: 1000, patience: 0 });

@@ -5,14 +5,15 @@
 //! or by one result of a smaller sub-problem. A derivation of a node is an edge into it, with a derivation of each of the edge's parts.
 
 mod nth;
+mod planting;
 mod weight;
 
-use hashbrown::HashMap;
 use num_bigint::BigUint;
 
 pub(crate) use self::nth::Ranking;
+pub(super) use self::planting::{Harvest, Planting};
 use self::weight::Weight;
-use super::adjacency::{Adjacency, Postorder};
+use super::adjacency::Adjacency;
 use super::meter::{Interrupted, Meter, bytes_of};
 
 /// Neighbouring alternatives at a choice, all of which lead to the same node.
@@ -48,72 +49,6 @@ impl Via {
 struct Edge {
     other: u32,
     via: Via,
-}
-
-/// A forest that is being put together. Each node must have a derivation.
-#[derive(Default)]
-pub(super) struct Planting {
-    nodes: u32,
-    edges: Vec<(u32, Edge)>,
-    choices: Vec<Choice>,
-    numbers: HashMap<Choice, Via>,
-}
-
-impl Planting {
-    pub fn node(&mut self) -> u32 {
-        self.nodes += 1;
-        self.nodes - 1
-    }
-
-    pub fn choice(&mut self, choice: Choice) -> Via {
-        *self.numbers.entry(choice).or_insert_with(|| {
-            self.choices.push(choice);
-            Via(Via::CHOICE | (self.choices.len() as u32 - 1))
-        })
-    }
-
-    #[inline]
-    pub fn edge(&mut self, from: u32, via: Via, to: u32) {
-        self.edges.push((to, Edge { other: from, via }));
-    }
-
-    /// Its memory, with what finishing will need besides.
-    pub fn bytes(&self) -> u64 {
-        let choices = bytes_of(&self.choices) + self.numbers.allocation_size() as u64;
-        bytes_of(&self.edges) / 3 * 5 + 16 * u64::from(self.nodes) + choices
-    }
-
-    /// Keeps what the roots depend on, and counts it. Nothing is returned if that has a cycle, and so no end of derivations.
-    pub fn finish(self, roots: &[u32], meter: &mut Meter<'_>) -> Result<Option<Forest>, Interrupted> {
-        let Self { nodes, edges, choices, .. } = self;
-        let all = Adjacency::new(nodes as usize, edges.iter().copied());
-        drop(edges);
-        let parts = |node| all.of(node).iter().flat_map(|edge| [Ok(edge.other), edge.via.node()]).flatten();
-        let order = Postorder::new(all.nodes(), roots.iter().copied(), parts);
-        meter.spend(all.all().len() as u64, || all.bytes())?;
-        if order.is_cyclic() {
-            return Ok(None);
-        }
-        let places = order.places(all.nodes());
-        let place = |node: u32| places[node as usize];
-        let renumbered = |edge: &Edge| Edge {
-            other: place(edge.other),
-            via: edge.via.node().map_or(edge.via, |node| Via(place(node))),
-        };
-        let edges = order
-            .nodes
-            .iter()
-            .flat_map(|&node| all.of(node).iter().map(move |it| (place(node), renumbered(it))));
-        let incoming = Adjacency::new(order.nodes.len(), edges);
-        let roots = roots.iter().map(|&root| place(root)).collect();
-        drop(all);
-        let packed = Packed { incoming, choices, roots };
-        let counts = match packed.count::<u128>(meter)? {
-            Some(counts) => Counts::Small(counts),
-            None => Counts::Large(packed.count(meter)?.expect("these have no limit")),
-        };
-        Ok(Some(Forest { packed, counts }))
-    }
 }
 
 /// The graph of a forest. Each node comes after those that it depends on, and is part of a derivation of a root.
@@ -169,19 +104,6 @@ pub(crate) struct Forest {
 }
 
 impl Forest {
-    /// The number of derivations of each root, in the order in which those were given.
-    pub fn counts(&self) -> impl Iterator<Item = BigUint> {
-        self.packed.roots.iter().map(|&root| match &self.counts {
-            Counts::Small(counts) => counts[root as usize].into(),
-            Counts::Large(counts) => counts[root as usize].clone(),
-        })
-    }
-
-    /// How many nodes and edges it has.
-    pub fn size(&self) -> (usize, usize) {
-        (self.packed.incoming.nodes(), self.packed.incoming.all().len())
-    }
-
     pub fn bytes(&self) -> u64 {
         self.packed.bytes()
             + match &self.counts {

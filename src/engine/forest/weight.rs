@@ -1,5 +1,6 @@
 //! The two kinds of whole number that a forest is counted in: one that is quick, and one without a limit.
 
+use std::borrow::Cow;
 use std::ops::SubAssign;
 
 use num_bigint::BigUint;
@@ -9,7 +10,7 @@ use num_traits::ToPrimitive;
 pub(super) trait Weight:
     Integer + Clone + ToPrimitive + From<u64> + for<'a> SubAssign<&'a Self>
 {
-    /// These two say whether the sum fits. If not, it is of no more use.
+    /// These two say whether the sum fits. If not, it stays as it was.
     fn add_product(&mut self, a: &Self, b: &Self) -> bool;
     fn add_multiple(&mut self, a: &Self, times: u64) -> bool;
 
@@ -66,5 +67,44 @@ impl Weight for BigUint {
     fn bytes(&self) -> u64 {
         // The allocator's own share is about two words.
         size_of::<Self>() as u64 + 16 + self.bits() / 8
+    }
+}
+
+/// A number that is of the quick kind for as long as it fits.
+pub(super) enum Count {
+    Small(u128),
+    Large(BigUint),
+}
+
+impl Count {
+    pub fn large(&self) -> Cow<'_, BigUint> {
+        match self {
+            Self::Small(small) => Cow::Owned((*small).into()),
+            Self::Large(large) => Cow::Borrowed(large),
+        }
+    }
+
+    #[inline]
+    pub fn add_product(&mut self, a: &Self, b: &Self) {
+        if let (Self::Small(sum), Self::Small(a), Self::Small(b)) = (&mut *self, a, b)
+            && sum.add_product(a, b)
+        {
+            return;
+        }
+        let mut sum =
+            if let Self::Large(sum) = self { std::mem::take(sum) } else { self.large().into_owned() };
+        sum.add_product(&a.large(), &b.large());
+        *self = Self::Large(sum);
+    }
+
+    #[inline]
+    pub fn effort(&self) -> u64 {
+        if let Self::Large(large) = self { large.effort() } else { 1 }
+    }
+
+    /// The bytes that it holds elsewhere.
+    #[inline]
+    pub fn held(&self) -> u64 {
+        if let Self::Large(large) = self { large.bytes() } else { 0 }
     }
 }

@@ -18,6 +18,8 @@ mod tables;
 mod tally;
 mod worker;
 
+use num_bigint::BigUint;
+
 use self::counters::{Expanded, Root, Side, Skeleton};
 pub(crate) use self::halt::{Halt, Obstacle};
 use self::solver::Solver;
@@ -25,7 +27,7 @@ use self::tables::{QUERY, Tables};
 pub(crate) use self::tally::Tallied;
 use self::worker::Worker;
 use super::cell::Cell;
-use super::forest::Forest;
+use super::forest::{Forest, Harvest};
 use super::heap::{Heap, Spot};
 use super::meter::{Meter, Outlook};
 use super::program::Program;
@@ -38,6 +40,8 @@ pub(crate) struct Ask<'a> {
     pub steps: Option<(u64, u64)>,
     /// With this, the forest has a root for each value at a path.
     pub tally: Option<Tallied<'a>>,
+    /// Answers are to be found by their ranks, and not only counted.
+    pub is_ranked: bool,
     pub observer: Option<Observer>,
 }
 
@@ -78,12 +82,14 @@ impl Fidelity {
 
 /// All answers to a query.
 pub(crate) struct Shared {
-    pub forest: Forest,
-    /// The forest's choices are the walker's, so that it can be ranked.
-    pub keeps_order: bool,
+    /// By root of the forest: its number of answers.
+    pub counts: Vec<BigUint>,
+    /// It is there if it was to be ranked, unless its choices are not in the walker's order.
+    pub forest: Option<Forest>,
     /// There may be answers with more steps than were allowed.
     pub was_cut: bool,
-    pub sub_problems: usize,
+    /// How many sub-problems, nodes and edges there were.
+    pub size: [u64; 3],
     /// By root of the forest: the tallied value on `heap`, if those answers have the path. Several roots may have equal values.
     pub values: Vec<Option<Spot>>,
     pub heap: Heap,
@@ -120,14 +126,17 @@ pub(crate) fn share(program: &Program, ask: &Ask<'_>, meter: &mut Meter<'_>) -> 
         Some((_, most)) if !was_cut => skeleton.greatest(meter)? as u64 > most,
         _ => was_cut,
     };
-    let Expanded { forest, roots } =
-        skeleton.expand(meter)?.ok_or(Halt::Endless(recursive.unwrap_or(TypeId::TOP)))?;
+    let Expanded { harvest: Harvest { counts, size, forest }, roots } = skeleton
+        .expand(ask.is_ranked && keeps_order, meter)?
+        .ok_or(Halt::Endless(recursive.unwrap_or(TypeId::TOP)))?;
     let value = |&Root { node, value }: &Root| match value {
         Some(value) => Cell::int(value).map(|cell| Some(Spot { addr: 0, cell })).ok_or(Obstacle::LargeNumber),
         None => Ok(results[results.partition_point(|result| result.0 < node)].1),
     };
     let values = roots.iter().map(value).collect::<Result<_, _>>()?;
-    Ok(Shared { forest, keeps_order, was_cut, sub_problems, values, heap })
+    let (forest, size) =
+        (forest.filter(|_| ask.is_ranked && keeps_order), [sub_problems as u64, size.0, size.1]);
+    Ok(Shared { counts, forest, was_cut, size, values, heap })
 }
 
 /// A result of the query: its node, its tallied value, and the counter that stands for that value, if one does.

@@ -9,12 +9,12 @@ use super::counters::{Linear, Side};
 use super::halt::{Halt, Step};
 use super::late::is_late_leaf;
 use super::masks::{Label, Masks, Place};
-use super::state::{StandIn, StandIns, Waiting};
+use super::state::{Marks, StandIn, StandIns, Waiting};
 use super::worker::Worker;
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::frozen::{self, Freezer, Lens, Source};
 use crate::engine::heap::{Heap, Spot};
-use crate::engine::program::Program;
+use crate::engine::program::{Kind, Program};
 use crate::grammar::FeatureName;
 
 fn word(number: usize) -> Cell {
@@ -55,8 +55,18 @@ pub(super) struct Packing {
     places: Vec<(u32, Label)>,
     /// The offsets of those that the caller refers to.
     holes: Vec<u32>,
+    /// The places at which it refers to the call's own node.
+    subject_places: Vec<Option<Label>>,
     /// The values of the state's counters.
     counters: Vec<Linear>,
+}
+
+impl Packing {
+    /// The place of the call's own node, if the caller wants it only as a part of one of its own wanted nodes.
+    /// The result is then masked as that part is, so that a look two nodes deep does not unmask a whole recursion.
+    fn inherited(&self) -> Option<Label> {
+        if let [place] = self.subject_places[..] { place } else { None }
+    }
 }
 
 /// Masks values as they are frozen.
@@ -65,6 +75,8 @@ struct Veil<'a> {
     heap: &'a Heap,
     masks: &'a mut Masks,
     stand_ins: &'a StandIns,
+    /// The nodes that this sub-problem is sure to resolve. They can be masked already, so that they are not wanted of the calls to come.
+    due: &'a Marks,
     packing: &'a mut Packing,
     part: Part<'a>,
 }
@@ -116,10 +128,16 @@ impl Lens for Veil<'_> {
         }
         let can_mask = match (spot.cell.tag(), self.part) {
             (Tag::Atom, _) => false,
+            (Tag::Free | Tag::Node, Part::State { .. })
+                if self.due.has(spot.addr) && place.is_some_and(|place| self.masks.covers(place)) =>
+            {
+                true
+            }
             (Tag::Free | Tag::Watched | Tag::Node, Part::State { call: Some(call), .. })
                 if let Some(copy) = call.copy_of(spot.addr) =>
             {
                 self.packing.holes.push(frozen::offset_of(copy));
+                self.packing.subject_places.extend((frozen::offset_of(copy) == 0).then_some(place));
                 return Some(frozen::hole(frozen::offset_of(copy)));
             }
             (Tag::Node, Part::State { is_sweeping: false, .. }) => is_late_leaf(self.program, spot.cell),
@@ -154,8 +172,15 @@ impl Worker<'_> {
                 (&mut self.rest, Part::State { call: waits.then_some(&self.key), is_sweeping })
             }
         };
-        let mut veil =
-            Veil { program, heap, masks: &mut self.masks, stand_ins: &self.state.stand_ins, packing, part };
+        let mut veil = Veil {
+            program,
+            heap,
+            masks: &mut self.masks,
+            stand_ins: &self.state.stand_ins,
+            due: &self.marks,
+            packing,
+            part,
+        };
         Ok(freezer.add(&mut Source { program, heap, ground: &mut self.ground }, &mut veil, (spot, place))?)
     }
 
@@ -182,6 +207,7 @@ impl Worker<'_> {
         self.rest.begin(&source);
         packing.places.clear();
         packing.holes.clear();
+        packing.subject_places.clear();
         if let Some(subject) = call {
             self.key.begin(&source);
             let place = self.masks.label(Place::Call(subject.cell.ty()));
@@ -190,6 +216,7 @@ impl Worker<'_> {
             let goals = self.goals_of_call();
             self.freeze_goals(packing, Aim::Call, &goals)?;
         }
+        self.mark_due(call, places.is_some_and(|places| !places.is_empty()));
         self.freeze_state(packing, call.is_some(), places)?;
         self.rule.outputs.append(&mut packing.counters);
         packing.state.append_to(&mut self.rest.cells, self.state.is_sweeping, self.state.depth);
@@ -197,9 +224,30 @@ impl Worker<'_> {
             packing.holes.sort_unstable();
             packing.holes.dedup();
             packing.call.wanted.extend(packing.holes.iter().map(|&offset| frozen::local(offset)));
-            packing.call.append_to(&mut self.key.cells, self.state.is_sweeping, 0);
+            let inherited = packing.inherited().map_or(0, |label| label.0 + 1);
+            packing.call.append_to(&mut self.key.cells, self.state.is_sweeping, inherited);
         }
         Ok(())
+    }
+
+    /// Marks the call's node and those on the agenda, if any nodes are wanted. Those without features are left out, and so is any that may turn out late.
+    fn mark_due(&mut self, call: Option<Spot>, is_wanted: bool) {
+        self.marks.clear(self.ground.floor());
+        let (program, heap) = (self.program, &self.machine.heap);
+        let agenda = self.state.agenda.iter().map(|slot| heap.load(slot.0));
+        for spot in agenda
+            .chain(call)
+            .take_while(|_| is_wanted)
+            .filter(|it| it.cell.is(Tag::Node) || it.cell.is(Tag::Free))
+        {
+            let (ty, types) = (spot.cell.ty(), &program.model.types);
+            let is_sure = || {
+                types.descendants(ty).map(|it| program.ty(it)).all(|it| !it.is_late && it.kind != Kind::Open)
+            };
+            if program.ty(ty).size > 1 && *self.is_resolved_at_once[ty.index()].get_or_insert_with(is_sure) {
+                self.marks.add(spot.addr);
+            }
+        }
     }
 
     fn freeze_state(
@@ -269,7 +317,12 @@ impl Worker<'_> {
     /// The offsets of the frozen call's wanted nodes, and the places of what becomes of them.
     pub fn outputs(&mut self, packing: &Packing) -> (Box<[u32]>, Box<[Label]>) {
         let places: hashbrown::HashMap<_, _> = packing.places.iter().copied().collect();
-        let labels = packing.holes.iter().map(|offset| self.masks.label(Place::Output(places[offset])));
+        let labels = packing.holes.iter().map(|offset| {
+            packing
+                .inherited()
+                .filter(|_| *offset == 0)
+                .unwrap_or_else(|| self.masks.label(Place::Output(places[offset])))
+        });
         (packing.holes[..].into(), labels.collect())
     }
 

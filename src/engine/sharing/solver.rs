@@ -23,6 +23,9 @@ use crate::grammar::TypeId;
 const EFFORT: u64 = 24;
 /// The outlook is first judged at so many edges, and again whenever those have doubled.
 const FIRST_JUDGEMENT: usize = 256;
+/// With each edge standing for this many of the plain search's, sharing is tried for at least so much work.
+const FAIR_REUSE: f64 = 5.0;
+const TRIAL: u64 = 1 << 20;
 
 pub(super) struct Solver<'a, 'b, 'c> {
     pub worker: &'a mut Worker<'b>,
@@ -35,6 +38,8 @@ pub(super) struct Solver<'a, 'b, 'c> {
     packing: Packing,
     holes: Vec<Cell>,
     next_judgement: usize,
+    /// How many of the plain search's edges one edge stood for, at the last judgement.
+    reuse: f64,
     begun: u64,
 }
 
@@ -50,6 +55,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
             packing: Packing::default(),
             holes: Vec::new(),
             next_judgement: FIRST_JUDGEMENT,
+            reuse: 0.0,
         }
     }
 
@@ -73,7 +79,9 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
                 Role::Result => self.answer(node)?,
             }
         }
-        self.judge();
+        if self.meter.outlook == Outlook::Doubtful {
+            self.judge();
+        }
         if self.meter.outlook == Outlook::Promising {
             self.meter.outlook = Outlook::Sure;
         }
@@ -206,7 +214,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
             Err(End::Failed) => {}
             Err(End::Halt(halt)) => return Err(halt),
         }
-        if self.tables.edges.len() >= self.next_judgement && self.meter.outlook != Outlook::Sure {
+        if self.tables.edges.len() >= self.next_judgement && self.meter.outlook != Outlook::Circular {
             self.judge();
         }
         let Self { worker, tables, due, .. } = self;
@@ -269,14 +277,18 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
         if fewest > u64::MAX >> 4 { Err(Obstacle::LargeNumber.into()) } else { Ok(fewest) }
     }
 
+    /// Sharing pays once it has saved more than it has cost. It is also given the benefit of the doubt while a fair
+    /// part of the work repeats, at first and for as long as that part grows fast.
     fn judge(&mut self) {
-        let saving = self.tables.saving();
-        self.next_judgement =
-            self.tables.edges.len() * if self.meter.outlook == Outlook::Doubtful { 2 } else { 8 };
-        self.meter.work += 4 * self.tables.edges.len() as u64;
+        let (saving, edges, work) =
+            (self.tables.saving(), self.tables.edges.len(), self.meter.work - self.begun);
+        let (reuse, pays) = (saving / edges as f64, saving > 2.0 * work as f64);
+        let is_hopeful = reuse > FAIR_REUSE && (work < TRIAL || reuse > 2.0 * self.reuse);
+        (self.reuse, self.next_judgement) = (reuse, edges * if pays { 16 } else { 2 });
+        self.meter.work += 4 * edges as u64;
         self.meter.outlook = match saving {
-            f64::INFINITY => Outlook::Sure,
-            _ if saving > 2.0 * (self.meter.work - self.begun) as f64 => Outlook::Promising,
+            f64::INFINITY => Outlook::Circular,
+            _ if pays || is_hopeful => Outlook::Promising,
             _ => Outlook::Doubtful,
         };
     }

@@ -11,7 +11,7 @@ use crate::engine::program::{Goal, GoalKind, Program, Source};
 use crate::grammar::{FeatureName, TypeId};
 use crate::syntax::ast::Op;
 
-/// An unknown that takes the place of a masked value. It has that value's type.
+/// An unknown that takes the place of a masked value. It has that value's type, or a supertype if it is a node with features.
 ///
 /// Whatever fails with the unknown would fail with the value, and whatever succeeds and leaves the unknown as it is
 /// would succeed with any value. So nothing is lost until a constraint touches it.
@@ -80,7 +80,8 @@ pub(super) struct State {
     pub stand_ins: StandIns,
     /// The sweep has begun, so nothing is late.
     pub is_sweeping: bool,
-    /// In the query's own sub-problem, the wanted node is so many features along the tallied path.
+    /// In the query's own sub-problem, the wanted node is so many features along the tallied path. In any other, this
+    /// only keeps calls apart whose results are masked differently.
     pub depth: u32,
 }
 

@@ -6,7 +6,7 @@ use super::halt::{Halt, Obstacle, Step};
 use super::worker::Worker;
 use crate::engine::cell::{Cell, Tag};
 use crate::engine::heap::{Heap, Spot};
-use crate::engine::program::Program;
+use crate::engine::program::{Kind, Program};
 use crate::grammar::FeatureName;
 
 /// The path whose values are to be told apart.
@@ -26,9 +26,8 @@ impl Worker<'_> {
         {
             let spot = self.load(addr);
             match program.model.features.slot(self.type_of(spot), name) {
-                Some(_) if let Some(stand_in) = self.state.stand_ins.at(spot) => {
-                    self.masks.lift(stand_in.label);
-                    return Err(Halt::Unmasked.into());
+                _ if self.state.stand_ins.at(spot).is_some() && program.ty(self.type_of(spot)).size > 1 => {
+                    return self.unmask(spot);
                 }
                 Some(slot) if spot.cell.is_header() => {
                     let value = self.load(spot.addr + slot.offset);
@@ -42,18 +41,23 @@ impl Worker<'_> {
                 _ => break,
             }
         }
-        let settled = self
-            .state
-            .wanted
-            .first()
-            .map(|&addr| self.load(addr))
-            .filter(|&it| self.state.stand_ins.is_settled(it));
-        if let Some(ty) = settled.map(|spot| self.type_of(spot)).filter(|_| tallied.is_by_type)
-            && !program.model.features.slots(ty).is_empty()
-        {
-            self.state.wanted[0] = self.machine.heap.push(Cell::typed(Tag::Atom, ty));
+        let value = self.state.wanted.first().map(|&addr| self.load(addr));
+        let Some(value) = value.filter(|&it| tallied.is_by_type && self.state.stand_ins.is_settled(it))
+        else {
+            return Ok(());
+        };
+        let ty = self.type_of(value);
+        match program.ty(ty).kind {
+            Kind::Leaf => self.state.wanted[0] = self.machine.heap.push(Cell::typed(Tag::Atom, ty)),
+            Kind::Branch if self.state.stand_ins.at(value).is_some() => return self.unmask(value),
+            _ => {}
         }
         Ok(())
+    }
+
+    fn unmask(&mut self, spot: Spot) -> Step {
+        self.state.stand_ins.at(spot).into_iter().for_each(|stand_in| self.masks.lift(stand_in.label));
+        Err(Halt::Unmasked.into())
     }
 
     fn lose_tally(&mut self) {

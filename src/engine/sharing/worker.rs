@@ -43,6 +43,8 @@ pub(super) struct Worker<'a> {
     pub key: Freezer,
     pub rest: Freezer,
     pub marks: Marks,
+    /// By type, once it has been asked: whether no subtype is late or open.
+    pub is_resolved_at_once: Vec<Option<bool>>,
     index: Index,
 }
 
@@ -63,6 +65,7 @@ impl<'a> Worker<'a> {
             key: Freezer::default(),
             rest: Freezer::default(),
             marks: Marks::default(),
+            is_resolved_at_once: vec![None; program.types.len()],
             index: Index::new(program),
         }
     }
@@ -162,6 +165,12 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// Where the order of the choices does not matter, an unknown list waits too. Guessing it at every length would never end.
+    fn is_late(&self, spot: Spot, ty: TypeId) -> bool {
+        let is_guess = spot.cell.is(Tag::Free) && ty == self.program.model.types.known.list;
+        self.program.ty(ty).is_late || (is_guess && !self.ask.is_ranked && self.ask.steps.is_none())
+    }
+
     /// Visits the nodes on the agenda until one needs a choice.
     fn walk(&mut self) -> Step<Stop> {
         while let Some(&(addr, _)) = self.state.agenda.last() {
@@ -171,8 +180,7 @@ impl<'a> Worker<'a> {
                 continue;
             }
             let ty = self.type_of(spot);
-            let is_passed =
-                (self.program.ty(ty).is_late && !self.state.is_sweeping) || !self.is_resolvable(spot);
+            let is_passed = (self.is_late(spot, ty) && !self.state.is_sweeping) || !self.is_resolvable(spot);
             if !is_passed && spot.cell.is(Tag::Watched) {
                 return Ok(Stop::Range);
             }

@@ -16,7 +16,7 @@ use super::join::{Join, Tuples};
 use super::rule::Side;
 use super::{Edge, Skeleton, Via};
 use crate::engine::adjacency::Adjacency;
-use crate::engine::forest::{self, Choice, Forest, Planting};
+use crate::engine::forest::{self, Choice, Harvest, Planting};
 use crate::engine::meter::{Meter, Outlook, bytes_of};
 use crate::engine::sharing::halt::Halt;
 
@@ -33,7 +33,7 @@ pub(in crate::engine::sharing) struct Root {
 }
 
 pub(in crate::engine::sharing) struct Expanded {
-    pub forest: Forest,
+    pub harvest: Harvest,
     pub roots: Vec<Root>,
 }
 
@@ -61,9 +61,15 @@ struct Expansion<'a> {
 }
 
 impl Skeleton {
-    /// The forest, unless it has a cycle.
-    pub(super) fn planted(&self, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
-        if self.has_tests() && !self.order.is_cyclic() {
+    /// The forest, unless it has a cycle. Its edges are kept if it `is_ranked`.
+    pub(super) fn planted(&self, is_ranked: bool, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
+        let planting =
+            if is_ranked || self.order.is_cyclic() { Planting::new() } else { Planting::counting() };
+        if !self.has_tests() && self.roots.iter().all(|root| root.1.is_none()) {
+            return self.copied(planting, meter);
+        } else if self.order.is_cyclic() {
+            meter.outlook = Outlook::Circular;
+        } else if self.has_tests() {
             // The skeleton knows nothing of what the tests rule out.
             meter.outlook = Outlook::Doubtful;
         }
@@ -74,7 +80,7 @@ impl Skeleton {
             bytes: 2 * self.bytes() + demands.bytes() + bytes_of(&instances),
             demands,
             instances,
-            planting: Planting::default(),
+            planting,
             hasher: DefaultHashBuilder::default(),
             join: Join::default(),
             ways: Vec::new(),
@@ -88,10 +94,31 @@ impl Skeleton {
             roots.extend((0..own.len()).map(|at| Root { node: root, value: values.get(at).copied() }));
             nodes.extend_from_slice(own);
         }
-        let planting = std::mem::take(&mut expansion.planting);
+        let planting = std::mem::replace(&mut expansion.planting, Planting::new());
         drop(expansion);
         meter.outlook = Outlook::Sure;
-        Ok(planting.finish(&nodes, meter)?.map(|forest| Expanded { forest, roots }))
+        Ok(planting.finish(&nodes, meter)?.map(|harvest| Expanded { harvest, roots }))
+    }
+
+    /// Without cycles, tests or a tallied counter, no counter matters, and the skeleton is the forest.
+    fn copied(&self, mut planting: Planting, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
+        let places = self.order.places(self.arities.len());
+        meter.outlook = Outlook::Sure;
+        for &node in &self.order.nodes {
+            let (edges, mut work) = (self.incoming.of(node), 1);
+            let to = planting.node(edges.is_empty());
+            for edge in edges {
+                let via = edge
+                    .via
+                    .choice()
+                    .map_or_else(|it| forest::Via::result(places[it as usize]), |it| planting.choice(it));
+                work += 2 + planting.edge(places[edge.from as usize], via, to);
+            }
+            meter.spend(work, || self.bytes() + planting.bytes())?;
+        }
+        let nodes: Vec<_> = self.roots.iter().map(|root| places[root.0 as usize]).collect();
+        let roots = self.roots.iter().map(|root| Root { node: root.0, value: None }).collect();
+        Ok(planting.finish(&nodes, meter)?.map(|harvest| Expanded { harvest, roots }))
     }
 }
 
@@ -130,7 +157,7 @@ impl Expansion<'_> {
         if self.demands.of(node).is_none() {
             return Ok(());
         } else if incoming.of(node).is_empty() && self.instances[node as usize].nodes.is_empty() {
-            self.instances[node as usize].nodes.push(self.planting.node());
+            self.instances[node as usize].nodes.push(self.planting.node(true));
             self.ways.push(1.0);
         }
         for (edge, joined) in incoming.of(node).iter().zip(&mut joined[incoming.places(node)]) {
@@ -218,20 +245,18 @@ impl Expansion<'_> {
                 let to = end.node(outputs, &self.hasher, || {
                     self.ways.push(0.0);
                     self.bytes += OVERHEAD + bytes_of(outputs);
-                    self.planting.node()
+                    self.planting.node(false)
                 });
                 let (via, ways) = via(&mut self.planting, second);
-                self.planting.edge(first, via, to);
+                added += 2 + self.planting.edge(first, via, to);
                 self.ways[to as usize] += first_ways * ways;
                 self.saved += f64::from(first_ways * ways);
-                added += 1;
             })?;
-            if self.saved > 2.0 * (meter.work - self.begun) as f64 {
+            if meter.outlook == Outlook::Doubtful && self.saved > 2.0 * (meter.work - self.begun) as f64 {
                 meter.outlook = Outlook::Sure;
             }
             let each = if rule.operations.is_empty() { 1 } else { 4 * (1 + rule.operations.len() as u64) };
-            meter
-                .spend(4 + 3 * added + each * looked_at as u64 / 3, || self.bytes + self.planting.bytes())?;
+            meter.spend(4 + added + each * looked_at as u64 / 3, || self.bytes + self.planting.bytes())?;
         }
         Ok(())
     }

@@ -117,8 +117,8 @@ impl Skeleton {
         Ok(self.roots.iter().filter_map(|root| Some(bounds.of(root.0)?.first()?.high)).max().unwrap_or(0))
     }
 
-    /// The forest, unless the query has no end of answers.
-    pub fn expand(mut self, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
+    /// The forest, unless the query has no end of answers. Its edges are kept if it `is_ranked`.
+    pub fn expand(mut self, is_ranked: bool, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
         if self.has_tests() {
             self.drop_needless_tests(meter)?;
         }
@@ -129,14 +129,15 @@ impl Skeleton {
         if self.order.is_cyclic() && self.roots.iter().any(|root| root.1.is_some()) {
             let held = meter.held;
             meter.held += self.bytes();
-            let counted = self.projected(false, meter)?.planted(meter)?;
+            let counted = self.projected(false, meter)?.planted(false, meter)?;
             meter.held = held;
             if counted.is_none() {
                 return Ok(None);
             }
         }
-        let projected = self.projected(true, meter)?;
-        drop(self);
-        projected.planted(meter)
+        if self.has_tests() || self.roots.iter().any(|root| root.1.is_some()) {
+            self = self.projected(true, meter)?;
+        }
+        self.planted(is_ranked, meter)
     }
 }
