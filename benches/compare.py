@@ -6,6 +6,7 @@ With URFORM_CORPUS set as for the tests, it also times the ERG.
 """
 
 import argparse
+import math
 import os
 import shutil
 import statistics
@@ -32,9 +33,11 @@ PACKAGES = {
 # The commit of version 1, which later builds are measured against.
 RELEASE = "dd1ddd9"
 
+TABLES = ["search", "constraints", "counting", "drawing", "release"]
+
 PARSER = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 PARSER.add_argument("rounds", nargs="?", type=int, default=3, help="how often each command runs (default 3)")
-PARSER.add_argument("--only", choices=["search", "constraints", "drawing", "release"], help="print one table")
+PARSER.add_argument("--only", choices=TABLES, help="print one table")
 PARSER.add_argument("--released", type=Path, help=f"a build of {RELEASE}, which is otherwise made in target/")
 ARGUMENTS = PARSER.parse_args()
 ROUNDS: int = ARGUMENTS.rounds
@@ -123,7 +126,7 @@ def searches() -> None:
     head("Program", *times, "SWI / native", "SWI / `--no-native`", "GNU / native")
     columns: list[list[float]] = [[], [], []]
     for name, term, size, count in SEARCHES:
-        solve: Command = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--where", term]
+        solve: Command = [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--count", "--enumerate", "--where", term]
         ours, interpreted, swi, *gnu = measure(
             solve,
             [*solve, "--no-native"],
@@ -167,7 +170,7 @@ def constraints() -> None:
     def weighted(side: int, seed: int) -> list[str]:
         return ["--where", f"[ SIDE {side} ]", "--order", "weighted", "--seed", str(seed), "-n", "1"]
 
-    ours, gnu = measure(solve("magic", "--count"), native("magic", 0))
+    ours, gnu = measure(solve("magic", "--count", "--enumerate"), native("magic", 0))
     if {ours.output, gnu.output} != {"7040"}:
         sys.exit("magic did not count 7040")
     row("Counting the 7,040 magic squares of order 4", ours, "GNU Prolog", gnu, figure(ratio(gnu, ours)))
@@ -188,6 +191,40 @@ def constraints() -> None:
         if result.output != expected:
             sys.exit(f"{title} did not give {expected}")
         row(title, result, "", "", "")
+
+
+def catalan(n: int) -> int:
+    return math.comb(2 * n, n) // (n + 1)
+
+
+def counting() -> None:
+    """Prints the table of galleries that are too large to list, and that of those where sharing cannot help."""
+
+    def solve(name: str, term: str, *options: str) -> Command:
+        return [URFORM, "solve", PROGRAMS / f"{name}.tdl", "--memory", "1GiB", "--where", term, *options]
+
+    head("Gallery", "`--count`", "With 1,000 uniform samples", "SWI-Prolog, tabled by hand", "SWI / ours")
+    for name, term, path, count in [
+        ("dominoes", "[ WIDTH 12, HEIGHT 12 ]", "WIDTH", 53060477521960000),
+        ("trees", "[ SIZE 200 ]", "SPLIT", catalan(200)),
+        ("phrases", "[ PHRASES 40 ]", "PHRASES", catalan(40)),
+        ("panels", "[ W 12, H 12, RED 36, BLUE 12, PANELS 8 ]", "AT", 1005676896),
+    ]:
+        tabled: Command = ["swipl", "-O", "-g", "run(12)", "-t", "halt", PROGRAMS / "dominoes.pl"]
+        counted, sampled, *swi = measure(
+            solve(name, term, "--count"),
+            solve(name, term, "--order", "uniform", "--seed", "1", "-n", "1000", "--path", path),
+            *([tabled] if name == "dominoes" else []),
+        )
+        if any(result.output != str(count) for result in [counted, *swi]) or len(sampled.output.split()) != 1000:
+            sys.exit(f"{name} did not count {count}, or did not give 1,000 samples")
+        row(f"{name} `{term}`", counted, sampled, *([swi[0], figure(ratio(swi[0], counted))] if swi else ["", ""]))
+    head("Gallery", "`--count`", "With `--enumerate`", "`--count` / `--enumerate`")
+    for name, term in [("queens", "[ N 11 ]"), ("queens", "[ N 13 ]"), ("magic", "*top*"), ("letters", "*top*")]:
+        shared, listed = measure(solve(name, term, "--count"), solve(name, term, "--count", "--enumerate"))
+        if shared.output != listed.output:
+            sys.exit(f"{name} has two counts")
+        row(name if term == "*top*" else f"{name} `{term}`", shared, listed, figure(ratio(shared, listed)))
 
 
 def drawing() -> None:
@@ -236,7 +273,13 @@ def against_release(released: Path) -> None:
     for title, arguments in other_work().items():
         ours, theirs = measure(*(into(name, program, arguments) for name, program in programs.items()))
         if "gallery" in arguments:
-            run(["diff", "-r", *programs])
+            # A contact sheet of today also says how many answers there are in all.
+            run(["diff", "-r", "--exclude", "index.html", *programs])
+            if title.endswith("1 job"):
+                shutil.rmtree("alone", ignore_errors=True)
+                shutil.move("a", "alone")
+            elif title.endswith("2 jobs"):
+                run(["diff", "-r", "alone", "a"])
         elif ours.output != theirs.output:
             sys.exit(f"the builds differ: {title}")
         row(title, ours, theirs, figure(ratio(theirs, ours)))
@@ -250,6 +293,7 @@ def main() -> None:
     tables: dict[str, Callable[[], None]] = {
         "search": searches,
         "constraints": constraints,
+        "counting": counting,
         "drawing": drawing,
         "release": lambda: against_release(released or build_release()),
     }

@@ -23,7 +23,7 @@ fn programs(criterion: &mut Criterion) {
     ] {
         let query = query(&format!("benches/programs/{name}.tdl"), term);
         group.bench_function(name, |bencher| {
-            bencher.iter(|| assert_eq!(query.search().count().unwrap(), count))
+            bencher.iter(|| assert_eq!(query.search().sharing(false).count().unwrap(), count))
         });
     }
 }

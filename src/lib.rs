@@ -55,9 +55,9 @@ pub use diagnostic::{Diagnostic, Error, ErrorKind, Label};
 pub use diagram::Hierarchy;
 pub use draw::{Picture, Styling};
 pub use engine::Order;
-#[doc(hidden)]
-pub use number::grouped;
 pub use number::{NotANumber, Number};
+#[doc(hidden)]
+pub use number::{abridged, grouped};
 pub use print::Format;
 pub use shape_rules::ShapeStep;
 

@@ -59,7 +59,9 @@ impl Reason {
                 }
                 Obstacle::LargeNumber => "a range or a sum is too large to count with",
                 Obstacle::LateRecursion => "late nodes keep leading to more of them",
-                Obstacle::LateOrder => "sharing would make the choices in late nodes in another order",
+                Obstacle::LateOrder => {
+                    "sharing would make the choices in late nodes or unknown lists in another order"
+                }
                 Obstacle::Structure => "a tallied value has unknown parts, or parts that may be shared",
             },
         };

@@ -9,7 +9,7 @@ use super::method::{Method, Reason};
 use super::running::Stopped;
 use crate::diagnostic::{Error, ErrorKind, Problem};
 use crate::engine::{Driver, Forest, Obstacle, Order, Outcome, Ranked};
-use crate::number::{Number, grouped};
+use crate::number::{Number, abridged, grouped};
 
 /// Fewer answers than this are skipped by listing them.
 const LONG_SKIP: u64 = 1 << 10;
@@ -103,9 +103,9 @@ impl Search {
         let total = self.total.clone().expect("the pace has no limits");
         if forest.is_none() && total.to_u64().is_none() {
             let because = Reason::Obstacle(Obstacle::LateOrder).words(&self.query.program);
-            let problem = Problem::error(format!("the {} answers are too many to be listed for a uniform sample", grouped(total)))
+            let problem = Problem::error(format!("the {} answers are too many to be listed for a uniform sample", abridged(total)))
                 .hint(format!("they would have to be, because {because}"))
-                .hint("give each choice that lies inside a late node a feature outside it too, or use `--order weighted`");
+                .hint("say `:late list.` if rules fill in lists, give each choice inside a late node a feature outside it too, or use `--order weighted`");
             return Err((ErrorKind::Input, problem));
         }
         (self.answers, self.is_over) = (0, false);

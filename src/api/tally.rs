@@ -11,10 +11,10 @@ use super::contest::{Pace, Purpose, Verdict};
 use super::running::Stopped;
 use crate::answer::Value;
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::diagram::{figure, write_bars};
+use crate::diagram::write_bars;
 use crate::engine::{Driver, Outcome, Tallied};
 use crate::grammar::FeatureName;
-use crate::number::Number;
+use crate::number::{Number, abridged};
 
 /// About what a row takes besides its text.
 const ROW_BYTES: u64 = 160;
@@ -59,7 +59,7 @@ impl Tally {
         let noun = if total == Number::from(1) { "answer" } else { "answers" };
         let without = (!self.without.is_zero()).then(|| ("(none)".to_owned(), &self.without));
         let bars: Vec<_> = self.rows().chain(without).collect();
-        write_bars(&self.path, &format!("{} {noun}", figure(&total)), &bars, &mut out)?;
+        write_bars(&self.path, &format!("{} {noun}", abridged(&total)), &bars, &mut out)?;
         out.write_all(b"\n")
     }
 }

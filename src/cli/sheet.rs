@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use urform::{Total, grouped};
+use urform::{Total, abridged, grouped};
 
 use super::terminal::counted;
 
@@ -55,7 +55,7 @@ pub fn write(heading: &Heading, entries: &[Entry], out: &mut dyn Write) -> io::R
     let shown = grouped(entries.len());
     let count = match &heading.total {
         Some(Total::Exactly(total)) if grouped(total) != shown => {
-            format!("{shown} of {} answers", grouped(total))
+            format!("{shown} of {} answers", abridged(total))
         }
         Some(Total::Endless) => format!("{shown} of endlessly many answers"),
         _ => counted(entries.len() as u64, "answer"),

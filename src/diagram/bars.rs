@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::sheet::{Sheet, Type};
 use crate::draw::Font;
-use crate::number::{Number, grouped};
+use crate::number::{Number, abridged};
 
 const TITLE: Type = Type::plain(Font::Sans, 17.0);
 const LABEL: Type = Type::plain(Font::Sans, 12.0);
@@ -17,9 +17,8 @@ const GAP: f64 = 8.0;
 const LONGEST_BAR: f64 = 420.0;
 /// The rows begin below the heading.
 const TOP: f64 = 52.0;
-/// Longer labels are cut short, and longer counts are rounded.
+/// Longer labels are cut short.
 const MOST_CHARACTERS: usize = 48;
-const MOST_DIGITS: usize = 18;
 
 /// Writes a chart without a final newline. The counts must be positive integers.
 pub(crate) fn write(
@@ -39,7 +38,7 @@ pub(crate) fn write(
         let y = TOP + (row as f64 + 0.5) * ROW;
         let share = greatest.and_then(|greatest| count.div(greatest)).map_or(0.0, |share| share.to_f64());
         // Even the rarest value gets a mark.
-        let (length, figure) = ((share * LONGEST_BAR).max(0.6), figure(count));
+        let (length, figure) = ((share * LONGEST_BAR).max(0.6), abridged(count));
         sheet.text(label, axis - GAP - LABEL.width(label), y, LABEL);
         sheet.frame([axis, y - 0.38 * ROW, length, 0.76 * ROW], 0.0, BAR, "none");
         sheet.text(&figure, axis + length + GAP, y, FIGURE);
@@ -54,13 +53,5 @@ fn shortened(label: &str) -> String {
     match label.chars().count() > MOST_CHARACTERS {
         true => label.chars().take(MOST_CHARACTERS - 1).chain(['…']).collect(),
         false => label.to_owned(),
-    }
-}
-
-/// A count in full, or its first digits and its power of ten.
-pub(crate) fn figure(count: &Number) -> String {
-    match count.to_string() {
-        digits if digits.len() <= MOST_DIGITS => grouped(digits),
-        digits => format!("{}.{}… × 10^{}", &digits[..1], &digits[1..4], digits.len() - 1),
     }
 }

@@ -5,6 +5,6 @@ mod hierarchy;
 mod matrix;
 mod sheet;
 
-pub(crate) use bars::{figure, write as write_bars};
+pub(crate) use bars::write as write_bars;
 pub use hierarchy::Hierarchy;
 pub(crate) use matrix::write as write_matrix;

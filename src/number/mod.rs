@@ -1,5 +1,6 @@
 //! Exact rationals of any size, with machine words as the fast path.
 
+mod counts;
 mod functions;
 
 use std::cmp::Ordering;
@@ -11,6 +12,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+pub use counts::{abridged, grouped};
 pub(crate) use functions::{Function, MAX_BITS, Undefined};
 
 /// An exact rational number. It prints as `7` or `-1/3`.
@@ -246,14 +248,6 @@ impl std::str::FromStr for Number {
 #[error("not a number such as 7, -90, 1/3 or 0.5")]
 #[non_exhaustive]
 pub struct NotANumber;
-
-/// A count with commas between its thousands.
-#[doc(hidden)]
-pub fn grouped(count: impl fmt::Display) -> String {
-    let digits = count.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
-}
 
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {

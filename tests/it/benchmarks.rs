@@ -3,7 +3,7 @@
 use crate::support::{ask, load};
 
 fn count(program: &str, term: &str) -> u64 {
-    ask(&load(&format!("benches/programs/{program}.tdl")), term).search().count().unwrap()
+    ask(&load(&format!("benches/programs/{program}.tdl")), term).search().sharing(false).count().unwrap()
 }
 
 #[test]

@@ -104,7 +104,8 @@ fn compare(
     }
 
     let uniform = |search: Search| {
-        list(&mut search.order(Order::Uniform(seed)).on_progress(drop), paths).unwrap_or_else(|it| panic!("{it}, {case}"))
+        list(&mut search.order(Order::Uniform(seed)).on_progress(drop), paths)
+            .unwrap_or_else(|it| panic!("{it}, {case}"))
     };
     let mut shuffled = uniform(shared(query, bounds));
     assert!(shuffled == uniform(limited(plain(query), bounds)), "uniform, {case}");

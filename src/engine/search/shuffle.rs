@@ -84,8 +84,9 @@ mod tests {
     fn seeds_keep_their_permutations() {
         let words =
             |count: BigUint| first(1, &count, 3).iter().map(BigUint::to_string).collect::<Vec<_>>().join(" ");
-        assert_eq!(words(100u8.into()), "");
-        assert_eq!(words(1_005_676_896u32.into()), "");
-        assert_eq!(words(BigUint::from(10u8).pow(45)), "");
+        let vast = "70006492753866325417933789815260392648225399 599867235400059126831535848575596242539965697 \
+            591142056504638952993428899802068258358858371";
+        let counts = [100u8.into(), 1_005_676_896u32.into(), BigUint::from(10u8).pow(45)];
+        assert_eq!(counts.map(words), ["7 56 16", "778954419 635537286 567097016", vast]);
     }
 }

@@ -75,6 +75,7 @@ impl Worker<'_> {
     /// Marks all that the rest of the walk, the caller or a waiting goal can come to.
     fn mark_visible(&mut self, stop: Stop, places: Option<&[Label]>) {
         self.marks.clear(self.ground.floor());
+        self.marked_whole.clear(self.ground.floor());
         let slots = self.state.agenda.iter().map(|slot| slot.0).chain(self.state.needed.iter().copied());
         let mut roots: Vec<_> = slots.map(|addr| (self.load(addr), None)).collect();
         roots.extend(self.goals.iter().flat_map(|waiting| &waiting.nodes).map(|&node| (node, None)));
@@ -83,18 +84,24 @@ impl Worker<'_> {
         }
         let wanted = self.state.wanted.iter().enumerate();
         roots.extend(wanted.map(|(at, &addr)| (self.load(addr), places.map(|places| places[at]))));
-        // The marks of a masked place leave out parts, so they must not come first.
         roots.into_iter().for_each(|(spot, place)| self.mark(spot, place));
     }
 
-    /// Marks a node and all in it that a place's masks do not cover.
+    /// Marks a node and all in it that a place's masks do not cover. Nothing is masked inside an unresolved node.
     fn mark(&mut self, spot: Spot, place: Option<Label>) {
         let mut due = smallvec::SmallVec::<[_; 16]>::from_elem((spot, place), 1);
         while let Some((spot, place)) = due.pop() {
             let is_covered =
                 place.is_some_and(|place| self.masks.covers(place)) && self.can_mask_node(spot.cell);
             let is_known = spot.cell.is_constant() || self.state.stand_ins.at(spot).is_some();
-            if !is_covered && !is_known && self.marks.add(spot.addr) && spot.cell.is_header() {
+            if is_covered || is_known {
+                continue;
+            }
+            let place = place.filter(|_| spot.cell.is(Tag::Resolved));
+            let is_new = self.marks.add(spot.addr);
+            if spot.cell.is_header()
+                && if place.is_some() { is_new } else { self.marked_whole.add(spot.addr) }
+            {
                 for slot in self.program.model.features.slots(spot.cell.ty()).iter().rev() {
                     let inside = place.map(|place| self.masks.label(Place::Inside(place, slot.name)));
                     due.push((self.load(spot.addr + slot.offset), inside));

@@ -72,11 +72,13 @@ struct Fidelity {
     has_swept_twice: bool,
     /// A node is left to the sweep, but the walker might come to it sooner, through a late node that is masked here.
     has_cut_late_ties: bool,
+    /// An unknown list has been left to the sweep, though it is not late.
+    has_put_off_list: bool,
 }
 
 impl Fidelity {
     fn keeps_order(&self) -> bool {
-        !(self.has_swept_twice || (self.has_swept && self.has_cut_late_ties))
+        !(self.has_put_off_list || self.has_swept_twice || (self.has_swept && self.has_cut_late_ties))
     }
 }
 

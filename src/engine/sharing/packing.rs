@@ -216,8 +216,7 @@ impl Worker<'_> {
             let goals = self.goals_of_call();
             self.freeze_goals(packing, Aim::Call, &goals)?;
         }
-        self.mark_due(call, places.is_some_and(|places| !places.is_empty()));
-        self.freeze_state(packing, call.is_some(), places)?;
+        self.freeze_state(packing, call, places)?;
         self.rule.outputs.append(&mut packing.counters);
         packing.state.append_to(&mut self.rest.cells, self.state.is_sweeping, self.state.depth);
         if call.is_some() {
@@ -253,9 +252,10 @@ impl Worker<'_> {
     fn freeze_state(
         &mut self,
         packing: &mut Packing,
-        waits: bool,
+        call: Option<Spot>,
         places: Option<&[Label]>,
     ) -> Result<(), Halt> {
+        let waits = call.is_some();
         let into = Aim::State { waits };
         for at in 0..self.state.agenda.len() {
             let (addr, feature) = self.state.agenda[at];
@@ -264,6 +264,14 @@ impl Worker<'_> {
                 packing.state.agenda.extend([node, word(feature.index())]);
             }
         }
+        // All that is still to be resolved is copied whole before anything is masked, since a node has only one copy.
+        let passed = self.unsettled(|this| &mut this.state.passed);
+        for &spot in &passed {
+            if self.is_resolvable(spot) {
+                self.freeze(packing, into, spot, None)?;
+            }
+        }
+        self.mark_due(call, places.is_some_and(|places| !places.is_empty()));
         for at in 0..self.state.wanted.len() {
             let node = self.freeze(
                 packing,
@@ -272,12 +280,6 @@ impl Worker<'_> {
                 places.map(|places| places[at]),
             )?;
             packing.state.wanted.push(node);
-        }
-        let passed = self.unsettled(|this| &mut this.state.passed);
-        for &spot in &passed {
-            if self.is_resolvable(spot) {
-                self.freeze(packing, into, spot, None)?;
-            }
         }
         let is_visible = |this: &Self, addr| {
             this.rest.copy_of(addr).is_some() || (waits && this.key.copy_of(addr).is_some())

@@ -42,7 +42,9 @@ pub(super) struct Worker<'a> {
     /// The call that was frozen last, and the state.
     pub key: Freezer,
     pub rest: Freezer,
+    /// Scratch sets of cells. The second has the nodes whose marks leave out no masked part.
     pub marks: Marks,
+    pub marked_whole: Marks,
     /// By type, once it has been asked: whether no subtype is late or open.
     pub is_resolved_at_once: Vec<Option<bool>>,
     index: Index,
@@ -65,6 +67,7 @@ impl<'a> Worker<'a> {
             key: Freezer::default(),
             rest: Freezer::default(),
             marks: Marks::default(),
+            marked_whole: Marks::default(),
             is_resolved_at_once: vec![None; program.types.len()],
             index: Index::new(program),
         }
@@ -165,10 +168,13 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Where the order of the choices does not matter, an unknown list waits too. Guessing it at every length would never end.
-    fn is_late(&self, spot: Spot, ty: TypeId) -> bool {
-        let is_guess = spot.cell.is(Tag::Free) && ty == self.program.model.types.known.list;
-        self.program.ty(ty).is_late || (is_guess && !self.ask.is_ranked && self.ask.steps.is_none())
+    /// Whether the walk leaves a node to the sweep. Unless steps are bounded, an unknown list is left too, though the
+    /// walker would guess it at every length. That would never end.
+    fn puts_off(&mut self, spot: Spot, ty: TypeId) -> bool {
+        let is_list = spot.cell.is(Tag::Free) && ty == self.program.model.types.known.list;
+        let (is_late, is_guess) = (self.program.ty(ty).is_late, is_list && self.ask.steps.is_none());
+        self.fidelity.has_put_off_list |= is_guess && !is_late && !self.state.is_sweeping;
+        (is_late || is_guess) && !self.state.is_sweeping
     }
 
     /// Visits the nodes on the agenda until one needs a choice.
@@ -180,7 +186,7 @@ impl<'a> Worker<'a> {
                 continue;
             }
             let ty = self.type_of(spot);
-            let is_passed = (self.is_late(spot, ty) && !self.state.is_sweeping) || !self.is_resolvable(spot);
+            let is_passed = self.puts_off(spot, ty) || !self.is_resolvable(spot);
             if !is_passed && spot.cell.is(Tag::Watched) {
                 return Ok(Stop::Range);
             }

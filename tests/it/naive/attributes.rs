@@ -85,6 +85,21 @@ fn leaf(rng: &mut Rng, number_of_leaf: usize, kids: usize) -> String {
             rng,
             &["", "", "", ", LINK #self", ", LINK #link", ", LINK pair & [ ONE #self, TWO #link ]"],
         );
+        own += pick(
+            rng,
+            &[
+                "",
+                "",
+                "",
+                "",
+                "",
+                "",
+                ", DRAW dot",
+                ", DRAW mark & [ PARTS list ]",
+                ", WORDS cons",
+                ", DRAW.SIZE (< 4)",
+            ],
+        );
         parts.push(format!("KID{kid} node & [ {own} ]"));
         order.push(format!("KID{kid}"));
     }
@@ -141,6 +156,7 @@ pub fn grammar(rng: &mut Rng) -> String {
         ", TONE red",
         ", WORDS < \"a\", ... >",
         ", DRAW dot",
+        ", DRAW.SIZE 1..9",
         ", DRAW.SIZE (> 1)",
     ];
     let (fuel, wishes) = (rng.usize(1..4), [(); 2].map(|()| pick(rng, &wishes)).concat());
