@@ -23,6 +23,8 @@ const LAST_CHANCE: (u64, u64) = (200_000_000, 100);
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
     shares: [f64; 4],
+    /// The work that listing has to itself at first.
+    lead: u64,
     /// The most work for listing and for the forest, where the question may stay open.
     limits: Option<(u64, u64)>,
     /// Listing would have to go through every answer, which may take for ever if the forest has failed.
@@ -31,11 +33,14 @@ pub(super) struct Pace {
 
 impl Pace {
     /// Listing has to go through all answers, or very many.
-    pub const ALL: Self = Self { shares: [12.0, 0.0625, 0.0625, 0.0625], limits: None, lists_all: true };
+    pub const ALL: Self =
+        Self { shares: [12.0, 0.0625, 0.0625, 0.0625], lead: 0, limits: None, lists_all: true };
+    /// The same for a gallery that is likely to be small.
+    pub const MODEST: Self = Self { lead: 1 << 22, ..Self::ALL };
     /// Branch and bound may need few of them.
-    pub const BEST: Self = Self { shares: [12.0, 1.0, 1.0, 1.0], limits: None, lists_all: false };
+    pub const BEST: Self = Self { shares: [12.0, 1.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
     /// Only the next one is wanted, which is seldom worth a whole forest.
-    pub const NEXT: Self = Self { shares: [24.0, 24.0, 1.0, 1.0], limits: None, lists_all: false };
+    pub const NEXT: Self = Self { shares: [24.0, 24.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
     /// The number of answers is wanted only if it is cheap.
     pub const GLANCE: Self = Self { limits: Some((400_000, 150_000_000)), ..Self::ALL };
 
@@ -122,6 +127,14 @@ impl Search {
     ) -> Result<Verdict, Stopped> {
         let mut contest = Contest { pace, turn, begun: self.listing_work(), owed: 0.0, end: None };
         let (program, ask) = (self.query.program.clone(), self.ask(purpose));
+        while !self.sharing.is_alone && self.listing_work().saturating_sub(contest.begun) < pace.lead {
+            if (contest.turn)(self)? {
+                self.sharing.method = Some(Method::Listed(self.objection().unwrap_or(Reason::Outrun)));
+                return Ok(Verdict::Listed);
+            } else if self.listing_bytes() > self.allowance.memory / 8 {
+                break;
+            }
+        }
         let outcome = match self.objection() {
             Some(reason) => Err(reason),
             None => Ok(share(&program, &ask, &mut Meter::new(&mut |report| contest.may_go_on(self, report)))),

@@ -24,9 +24,11 @@ pub enum Total {
 }
 
 impl Search {
-    /// Counts the remaining answers, like [`Search::exact_count`]. It is an error if their number does not fit.
+    /// Counts the remaining answers, like [`Search::exact_count`], but expects few: it lists them for some milliseconds
+    /// before it tries sharing. It is an error if their number does not fit.
     pub fn count(&mut self) -> Result<u64, Error> {
-        let count = self.exact_count()?;
+        let count = self.attempt(|search| search.count_rest(Pace::MODEST))?;
+        let count = Number::from_count(count.flatten().unwrap_or_default());
         count.to_count().and_then(|count| count.to_u64()).ok_or_else(|| {
             let problem =
                 Problem::error(format!("the query has {count} answers, which is too many for 64 bits"));

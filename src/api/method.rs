@@ -62,6 +62,7 @@ impl Reason {
                 Obstacle::LateOrder => {
                     "sharing would make the choices in late nodes or unknown lists in another order"
                 }
+                Obstacle::NoChoice => "there is only one derivation",
                 Obstacle::Structure => "a tallied value has unknown parts, or parts that may be shared",
             },
         };

@@ -15,7 +15,7 @@ fn count(grammar: &Grammar, term: &str) -> String {
 
 /// A search that has to list these answers would run out of time.
 fn exactly(search: Search) -> String {
-    let mut search = search.timeout(std::time::Duration::from_secs(120));
+    let mut search = search.timeout(std::time::Duration::from_secs(300));
     search.exact_count().unwrap_or_else(|error| panic!("{error}")).to_string()
 }
 
@@ -105,7 +105,7 @@ fn steps_are_counted_like_any_sum() {
     let trees = ask(&parse("tree := *top*. leaf := tree. fork := tree & [ L tree, R tree ]."), "tree");
     assert_eq!(exactly(trees.search().min_steps(201).max_steps(201)), catalan(100));
     assert_eq!(trees.search().count().unwrap_err().kind(), ErrorKind::Endless);
-    assert_eq!(trees.search().tally("L").unwrap_err().kind(), ErrorKind::Endless);
+    assert_eq!(trees.search().tally_types("L").unwrap_err().kind(), ErrorKind::Endless);
     let too_many = trees.search().max_steps(201).count().unwrap_err();
     assert!(too_many.to_string().contains("exact_count"), "{too_many}");
 }

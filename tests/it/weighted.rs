@@ -113,7 +113,7 @@ fn a_grammar_names_its_order_and_a_seed_follows_it() {
         scratch.fails("gallery g.tdl --shard 1/2 -o out", 2, &["a new seed"]);
     }
     scratch.write("g.tdl", ":search best.");
-    scratch.fails("check g.tdl", 2, &["`depth`, `size`, `random` or `weighted`"]);
+    scratch.fails("check g.tdl", 2, &["`depth`, `size`, `random`, `weighted` or `uniform`"]);
 }
 
 #[test]

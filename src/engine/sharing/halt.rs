@@ -23,6 +23,8 @@ pub(crate) enum Obstacle {
     LateRecursion,
     /// The order in which late nodes are resolved matters to what was asked, and cannot be kept.
     LateOrder,
+    /// The one derivation fails or never ends. If it is a recursion without a way out, the plain search says which.
+    NoChoice,
     /// A tallied value has features, and parts of it may be one node or only alike.
     Structure,
 }

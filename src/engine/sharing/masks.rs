@@ -24,6 +24,8 @@ pub(super) enum Place {
     Output(Label),
     /// What a goal works out, and the inputs that it takes along into a call.
     Goal(u32),
+    /// The integers at another place, which are masked as counters. That mask is lifted apart from the place's own.
+    Counter(Label),
     /// The integer chosen from a range at a feature, within a call.
     Range(TypeId, FeatureName),
 }

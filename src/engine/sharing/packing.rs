@@ -92,6 +92,12 @@ enum Part<'a> {
 }
 
 impl Veil<'_> {
+    /// The place whose mask applies to a value.
+    fn own_place(&mut self, place: Option<Label>, can_count: bool) -> Option<Label> {
+        let is_counter = can_count && matches!(self.part, Part::State { .. });
+        place.map(|place| if is_counter { self.masks.label(Place::Counter(place)) } else { place })
+    }
+
     /// A call has no counters. What it does with a number must not depend on its value, or the mask is lifted.
     fn stand_in(&mut self, spot: Spot, label: Label, counter: Option<Linear>, freezer: &mut Freezer) -> Cell {
         let reference = freezer.push(Cell::typed(Tag::Free, self.heap.type_of(self.program, spot.cell)));
@@ -117,7 +123,7 @@ impl Lens for Veil<'_> {
     #[inline]
     fn replace(&mut self, spot: Spot, place: Self::Place, freezer: &mut Freezer) -> Option<Cell> {
         if let Some(StandIn { label, counter, .. }) = self.stand_ins.at(spot) {
-            if let Some(place) = place {
+            if let Some(place) = self.own_place(place, counter.is_some()) {
                 self.masks.flow(*label, place);
                 return Some(self.stand_in(spot, place, counter.clone(), freezer));
             } else if freezer.copy_of(spot.addr).is_none() {
@@ -143,7 +149,8 @@ impl Lens for Veil<'_> {
             (Tag::Node, Part::State { is_sweeping: false, .. }) => is_late_leaf(self.program, spot.cell),
             _ => spot.cell.is_constant_or_resolved(),
         };
-        let place = place.filter(|&place| can_mask && self.masks.covers(place))?;
+        let place = self.own_place(place.filter(|_| can_mask), spot.cell.is(Tag::Int));
+        let place = place.filter(|&place| self.masks.covers(place))?;
         let counter = spot.cell.is(Tag::Int).then(|| Linear::constant(spot.cell.as_int()).ok()).flatten();
         Some(self.stand_in(spot, place, counter, freezer))
     }

@@ -35,6 +35,8 @@ pub(super) struct Solver<'a, 'b, 'c> {
     due: BinaryHeap<(Reverse<u64>, u32)>,
     /// The bound on steps has kept a node from becoming active.
     pub was_cut: bool,
+    /// Some node has had more than one alternative.
+    has_chosen: bool,
     packing: Packing,
     holes: Vec<Cell>,
     next_judgement: usize,
@@ -52,6 +54,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
             tables: Tables::new(),
             due: BinaryHeap::new(),
             was_cut: false,
+            has_chosen: false,
             packing: Packing::default(),
             holes: Vec::new(),
             next_judgement: FIRST_JUDGEMENT,
@@ -79,7 +82,9 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
                 Role::Result => self.answer(node)?,
             }
         }
-        if self.meter.outlook == Outlook::Doubtful {
+        if !self.has_chosen && self.tables.tables[QUERY as usize].results.is_empty() {
+            return Err(Obstacle::NoChoice.into());
+        } else if self.meter.outlook == Outlook::Doubtful {
             self.judge();
         }
         if self.meter.outlook == Outlook::Promising {
@@ -154,6 +159,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
         let is_choice = self.worker.program.ty(subject.cell.ty()).kind == Kind::Branch;
         let leaves: smallvec::SmallVec<[TypeId; 8]> =
             if is_choice { self.worker.candidates(subject).into() } else { [subject.cell.ty()][..].into() };
+        self.has_chosen |= leaves.len() > 1;
         for (position, leaf) in (0..).zip(leaves) {
             if position > 0 {
                 (subject, _) = self.resume(start)?.expect("it was thawed before");
@@ -174,6 +180,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
     fn choose_integer(&mut self, node: u32) -> Result<(), Halt> {
         let Some((mut range, feature)) = self.resume(node)? else { return Ok(()) };
         let (program, watch) = (self.worker.program, self.worker.machine.heap.watch(range.cell));
+        self.has_chosen = true;
         if !watch.low.is(Tag::Int) || !watch.high.is(Tag::Int) {
             return Err(Obstacle::LargeNumber.into());
         }

@@ -22,8 +22,7 @@ impl Worker<'_> {
         }
         let mut touched = Vec::new();
         for stand_in in std::mem::take(&mut self.state.stand_ins.all) {
-            let label = stand_in.label;
-            touched.extend(self.find(stand_in).is_none().then_some(label));
+            touched.extend(self.find(stand_in).err());
         }
         let mut next = 0;
         while let Some(stand_in) = self.state.stand_ins.all.get(next).filter(|_| touched.is_empty()) {
@@ -40,8 +39,9 @@ impl Worker<'_> {
                         .filter(|it| !it.cell.is_constant())
                         .for_each(|it| *it = self.load(it.addr));
                     if self.run_waiting(&waiting).is_none() {
-                        touched.push(self.state.stand_ins.all[next - 1].label);
-                        touched.extend(self.labels_in(&waiting));
+                        // A function on sets can wait for a stand-in that lies inside one of its inputs.
+                        let labels = self.blamed(waiting.nodes.iter().copied().chain([self.load(spot.addr)]));
+                        touched.extend(labels);
                     }
                 }
             }
@@ -49,44 +49,45 @@ impl Worker<'_> {
         if let Some(head) = self.program.differences {
             let heap = &self.machine.heap;
             Waiting::chain(self.program, heap, heap.get(head).payload())
-                .for_each(|it| touched.extend(self.labels_in(&it)));
+                .for_each(|it| touched.extend(self.blamed(it.nodes.into_iter())));
         }
         touched.iter().for_each(|&label| self.masks.lift(label));
         if touched.is_empty() { Ok(()) } else { Err(Halt::Unmasked.into()) }
     }
 
-    fn labels_in(&self, waiting: &Waiting) -> Vec<Label> {
-        waiting.nodes.iter().filter_map(|&node| Some(self.state.stand_ins.at(node)?.label)).collect()
+    /// The labels of the stand-ins among some nodes. Counters are spared if there are others, since those may be all that is in the way.
+    fn blamed(&self, nodes: impl Iterator<Item = Spot>) -> Vec<Label> {
+        let mut stand_ins: Vec<_> = nodes.filter_map(|node| self.state.stand_ins.at(node)).collect();
+        if stand_ins.iter().any(|it| it.counter.is_none()) {
+            stand_ins.retain(|it| it.counter.is_none());
+        }
+        stand_ins.into_iter().map(|it| it.label).collect()
     }
 
-    /// Lists a stand-in at the cell that it has come to. Nothing is returned if it has been touched, in a way that no test can say.
-    fn find(&mut self, stand_in: StandIn) -> Option<()> {
-        let spot = self.load(stand_in.addr);
-        let twin = self.state.stand_ins.at(spot).map(|twin| twin.counter.clone());
-        if spot.cell.is(Tag::Int) || twin.is_some() {
-            let other = twin.unwrap_or_else(|| Linear::constant(spot.cell.as_int()).ok());
-            let Some((own, other)) = stand_in.counter.zip(other) else {
-                self.state
-                    .stand_ins
-                    .at(spot)
-                    .map(|twin| twin.label)
-                    .into_iter()
-                    .for_each(|label| self.masks.lift(label));
-                return None;
-            };
-            return self.test(Comparison::Equal, own, &other);
+    /// Lists a stand-in at the cell that it has come to. If it has been touched in a way that no test can say, the label to blame is returned.
+    fn find(&mut self, stand_in: StandIn) -> Result<(), Label> {
+        let (spot, label) = (self.load(stand_in.addr), stand_in.label);
+        let twin = self.state.stand_ins.at(spot).map(|twin| twin.counter.clone().ok_or(twin.label));
+        if let Some(other) =
+            twin.or(spot.cell.is(Tag::Int).then(|| Linear::constant(spot.cell.as_int()).or(Err(label))))
+        {
+            return self.test(Comparison::Equal, stand_in.counter.ok_or(label)?, &other?).ok_or(label);
         } else if !spot.cell.is_unknown() || self.type_of(spot) != stand_in.ty {
-            return None;
+            return Err(label);
         }
         let Watch { low, high, .. } = self.machine.heap.watch(spot.cell);
         if (low, high) != (Cell::UNSET, Cell::UNSET) {
-            let bound = |cell: Cell| {
-                (cell == Cell::UNSET || cell.is(Tag::Int)).then(|| cell.is(Tag::Int).then(|| cell.as_int()))
+            let bound = |cell: Cell| match cell.tag() {
+                Tag::Int => Ok(Some(cell.as_int())),
+                Tag::Free => Ok(None),
+                _ => Err(label),
             };
-            self.rule.tests.push((stand_in.counter.clone()?, Interval::new(bound(low)?, bound(high)?)));
+            self.rule
+                .tests
+                .push((stand_in.counter.clone().ok_or(label)?, Interval::new(bound(low)?, bound(high)?)));
         }
         self.state.stand_ins.add(StandIn { addr: spot.addr, ..stand_in });
-        Some(())
+        Ok(())
     }
 
     /// Adds to the rule that one value compares so with another.
@@ -133,11 +134,14 @@ impl Worker<'_> {
     fn define(&mut self, waiting: &Waiting, target: Spot, value: Operand) -> Option<()> {
         let (types, watch) = (&self.program.model.types, self.machine.heap.watch(target.cell));
         let ty = if value.is_integer() { types.known.integer } else { types.known.number };
-        let label = self.masks.label(Place::Goal(waiting.id));
-        self.labels_in(waiting).into_iter().for_each(|source| self.masks.flow(source, label));
+        let (own, counter) = (self.masks.label(Place::Goal(waiting.id)), value.linear());
+        let label = if counter.is_some() { self.masks.label(Place::Counter(own)) } else { own };
+        self.blamed(waiting.nodes.iter().copied())
+            .into_iter()
+            .for_each(|source| self.masks.flow(source, label));
         types
             .subsumes(watch.ty, ty)
             .then(|| self.machine.heap.set_watch(target.addr, Watch { ty, ..watch }))?;
-        self.find(StandIn { addr: target.addr, ty, label, counter: value.linear() })
+        self.find(StandIn { addr: target.addr, ty, label, counter }).ok()
     }
 }

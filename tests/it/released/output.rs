@@ -17,7 +17,7 @@ const REWORDED: [(&str, &str); 3] = [
         "",
     ),
     ("only a random order has a seed", "only the random order has a seed"),
-    ("`--order random` or `--order weighted`", "`--order random`"),
+    ("`--order random`, `--order weighted` or `--order uniform`", "`--order random`"),
 ];
 
 /// Declares a test for each table.
@@ -64,6 +64,16 @@ fn frozen() -> Scratch {
     scratch
 }
 
+/// A contact sheet as the release wrote it, which did not say of how many answers it shows some.
+fn without_total(sheet: &str) -> String {
+    let line = |line: &str| {
+        let (shown, rest) = line.strip_prefix("<p>")?.split_once(" of ")?;
+        let noun = if shown.parse::<u64>().ok()? == 1 { "answer" } else { "answers" };
+        Some(format!("<p>{shown} {noun} to {}", rest.split_once(" answers to ")?.1))
+    };
+    sheet.split_inclusive('\n').map(|it| line(it).unwrap_or(it.to_owned())).collect()
+}
+
 /// Runs `binary` beside an empty folder `out`, and returns the [`COLUMNS`].
 fn observe(binary: &Path, scratch: &Scratch, arguments: &str) -> [String; 4] {
     fs::create_dir(scratch.path("out")).unwrap();
@@ -77,6 +87,11 @@ fn observe(binary: &Path, scratch: &Scratch, arguments: &str) -> [String; 4] {
     let mut files = Vec::new();
     for name in scratch.list("out") {
         let bytes = fs::read(scratch.path("out").join(&name)).unwrap();
+        let bytes = if name == "index.html" {
+            without_total(&String::from_utf8(bytes).unwrap()).into()
+        } else {
+            bytes
+        };
         files.extend(format!("{name} {}\n", bytes.len()).bytes().chain(bytes));
     }
     fs::remove_dir_all(scratch.path("out")).unwrap();
