@@ -7,7 +7,7 @@ use super::Search;
 use super::method::{Method, Reason};
 use super::running::Stopped;
 use crate::diagnostic::{ErrorKind, Problem};
-use crate::engine::{Ask, Driver, Halt, Meter, Outlook, Report, Shared, Tallied, share};
+use crate::engine::{Ask, Driver, Halt, Meter, Objective, Outlook, Report, Shared, Tallied, Want, share};
 use crate::grammar::TypeId;
 
 /// The forest has this much work to itself, which is enough for a small one and to judge a large one by.
@@ -57,6 +57,7 @@ pub(super) enum Purpose<'a> {
     Count,
     Tally(Tallied<'a>),
     Rank,
+    Best(&'a Objective),
 }
 
 /// What a search knows about sharing.
@@ -109,13 +110,15 @@ impl Search {
     fn ask<'a>(&self, purpose: Purpose<'a>) -> Ask<'a> {
         let steps =
             Some((self.plan.min_steps, self.plan.max_steps)).filter(|&bounds| bounds != (0, u64::MAX));
-        let tally = if let Purpose::Tally(tallied) = purpose { Some(tallied) } else { None };
-        Ask {
-            steps,
-            tally,
-            is_ranked: matches!(purpose, Purpose::Rank),
-            observer: self.setup.observer.clone(),
-        }
+        let (tally, want) = match purpose {
+            Purpose::Count => (None, Want::Counts),
+            Purpose::Tally(tallied) => (Some(tallied), Want::Counts),
+            Purpose::Rank => (None, Want::Ranks),
+            Purpose::Best(&Objective { ref path, is_maximum, .. }) => {
+                (Some(Tallied { path, is_by_type: true }), Want::Best { is_maximum })
+            }
+        };
+        Ask { steps, tally, want, observer: self.setup.observer.clone() }
     }
 
     /// Builds the forest, and meanwhile calls `turn` until that says that listing has finished. Listing can go on afterwards.
@@ -146,7 +149,7 @@ impl Search {
                 return Ok(Verdict::Forest(Box::new(shared)));
             }
             Ok(Err(Halt::Endless(ty))) => {
-                self.sharing.method = Some(Method::Listed(Reason::Endless));
+                self.sharing.method = Some(Method::Endless);
                 return Ok(Verdict::Endless(ty));
             }
             Ok(Err(Halt::Obstacle(obstacle))) => Reason::Obstacle(obstacle),
@@ -192,7 +195,8 @@ impl<F: FnMut(&mut Search) -> Result<bool, Stopped>> Contest<F> {
     fn attend(&mut self, search: &mut Search, report: Report) -> Result<Option<Reason>, Stopped> {
         let before = search.sharing.report.replace(report).map_or(0, |it| it.work).max(HEAD_START);
         self.owed += report.work.saturating_sub(before) as f64 * self.pace.share(report);
-        search.pause()?;
+        // A forest has to make way rather than exceed the memory budget.
+        search.pause_with(0)?;
         let (memory, is_doubtful) = (search.allowance.memory, report.outlook == Outlook::Doubtful);
         let (most_listing, most_sharing) = self.pace.limits.unwrap_or((u64::MAX, u64::MAX));
         loop {

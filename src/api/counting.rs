@@ -91,7 +91,7 @@ impl Search {
 
     /// Finds the number of all answers, unless the pace's limits are reached. Returns the forest, if there is one to be ranked.
     pub(super) fn count_all(&mut self, pace: Pace, purpose: Purpose<'_>) -> Result<Option<Forest>, Stopped> {
-        self.begin_in_any_order(true);
+        self.begin_listing(true);
         match self.contest(pace, purpose, |search| Ok(search.turn(true)? == Outcome::Exhausted))? {
             Verdict::Forest(shared) => return Ok(self.adopt(*shared, purpose)),
             Verdict::Listed => (self.total, self.was_cut) = (Some(self.answers.into()), Some(self.was_cut())),
@@ -110,8 +110,9 @@ impl Search {
         shared.forest
     }
 
-    /// Unless the search has begun, lets it go through all answers in whichever order is quickest.
-    pub(super) fn begin_in_any_order(&mut self, is_counting: bool) {
+    /// Unless the search has begun, lets it go through all answers in whichever order is quickest. One that
+    /// `is_counting` comes to the right number of them, but not to each once.
+    pub(super) fn begin_listing(&mut self, is_counting: bool) {
         let program = &self.query.program;
         self.driver.get_or_insert_with(|| {
             Driver::new(program, self.plan.exhaustive(program), &self.setup, is_counting)

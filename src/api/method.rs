@@ -11,6 +11,7 @@ pub(super) enum Method {
     /// With so many sub-problems, nodes and edges.
     Shared([u64; 3]),
     Listed(Reason),
+    Endless,
     /// An error has ended both.
     Unsettled,
 }
@@ -21,7 +22,6 @@ pub(super) enum Reason {
     Forbidden,
     Traced,
     Obstacle(Obstacle),
-    Endless,
     /// Listing has finished first.
     Outrun,
     LittleRepeats,
@@ -40,9 +40,10 @@ impl Reason {
         let words = match self {
             Self::Forbidden => "sharing is turned off",
             Self::Traced => "a trace shows every choice",
-            Self::Endless => "the gallery is endless",
             Self::Outrun => "that was quicker than sharing",
-            Self::LittleRepeats => "too few sub-problems came up again",
+            Self::LittleRepeats => {
+                "few sub-problems came up again, or a number in their results has no bound"
+            }
             Self::Memory => "the tables for sharing outgrew the memory budget",
             Self::OpenObjective => "some answer leaves the objective unknown",
             Self::Obstacle(obstacle) => match obstacle {
@@ -84,6 +85,7 @@ impl Search {
             Method::Listed(reason) => {
                 format!("enumerated: the answers were listed, because {}", reason.words(&self.query.program))
             }
+            Method::Endless => "shared: a cycle in the forest shows that the gallery is endless".to_owned(),
             Method::Unsettled => "neither sharing nor listing had finished".to_owned(),
         })
     }

@@ -7,9 +7,9 @@ use super::contest::{Pace, Purpose, Verdict};
 use super::method::{Method, Reason};
 use super::ranking::Drought;
 use super::running::Stopped;
-use super::{Grammar, Query, QueryBuilder, Search, formalisms};
+use super::{Grammar, Query, QueryBuilder, Search};
 use crate::diagnostic::{Error, ErrorKind, Problem, any_error};
-use crate::engine::{Best, Driver, Objective, Outcome, Program, Tallied};
+use crate::engine::{Best, Driver, Objective, Outcome, Program};
 use crate::grammar::{Fact, FeatureName, Graph, Literal, NodeId};
 use crate::number::Number;
 use crate::syntax::ast::{Name, Term, TermKind, fold_feature};
@@ -101,15 +101,14 @@ impl Aim {
 impl Query {
     /// The same query, with a value in the place of its objective.
     fn fixed_at(&self, objective: &Objective, value: &Number) -> Self {
-        let (model, mut graph) = (self.program.model.clone(), Graph::clone(&self.graph));
+        let (model, mut graph) = (&self.program.model, Graph::clone(&self.graph));
         let literal = Some(Arc::new(Literal::Number(value.clone())));
         let fact = Fact { ty: model.types.of_number(value), literal, span: objective.span };
         let stated = node_at(&graph, &objective.path).map(|id| graph.state(&model.types, id, fact));
         debug_assert!(matches!(stated, Some(Ok(()))), "an answer has had the value");
-        let mut program = Program::new(model, self.program.sources.clone(), &graph);
-        program.extensions = formalisms::extensions(&program, &graph);
         let mut query = self.clone();
-        (query.program, query.graph, query.objective) = (Arc::new(program), Arc::new(graph), None);
+        (query.graph, query.objective) = (Arc::new(graph), None);
+        query.program = Arc::new(query.compiled());
         query
     }
 }
@@ -165,9 +164,8 @@ impl Search {
 
     /// Lets a tally of the objective compete with the optimiser. Returns the best value if the tally has found it.
     fn seek_best(&mut self, objective: &Objective) -> Result<Option<Number>, Stopped> {
-        let tallied = Tallied { path: &objective.path, is_by_type: true };
         let verdict = self
-            .contest(Pace::BEST, Purpose::Tally(tallied), |it| Ok(it.turn(false)? == Outcome::Exhausted))?;
+            .contest(Pace::BEST, Purpose::Best(objective), |it| Ok(it.turn(false)? == Outcome::Exhausted))?;
         if let Verdict::Forest(shared) = verdict {
             let values = shared.values.iter().map(|spot| shared.heap.number((*spot)?.cell));
             if let Some(values) = values.collect::<Option<Vec<_>>>() {

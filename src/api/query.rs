@@ -193,6 +193,13 @@ impl Query {
         self.format
     }
 
+    /// A new program for the query's graph.
+    pub(super) fn compiled(&self) -> Program {
+        let mut program = Program::new(self.program.model.clone(), self.program.sources.clone(), &self.graph);
+        program.extensions = formalisms::extensions(&program, &self.graph);
+        program
+    }
+
     /// Starts a search. No work is done until an answer is asked for.
     pub fn search(&self) -> Search {
         Search::new(self.clone())

@@ -1,5 +1,7 @@
 //! Going to an answer without going through those before it: for the uniform order, for skipping, and where depth order is stuck.
 
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
@@ -87,6 +89,9 @@ impl Search {
 
     /// Counts the answers, and makes the driver that gives them in uniform order.
     pub(super) fn begin_uniform(&mut self) -> Result<(), Stopped> {
+        if self.plan.is_free(&self.query.program) && !self.query.has_distinct() {
+            self.query.program = Arc::new(self.query.compiled().for_sampling());
+        }
         let forest = match self.count_all(Pace::ALL, Purpose::Rank) {
             Ok(forest) => forest,
             Err((kind @ (ErrorKind::Time | ErrorKind::Memory), problem)) => {
@@ -103,9 +108,12 @@ impl Search {
         let total = self.total.clone().expect("the pace has no limits");
         if forest.is_none() && total.to_u64().is_none() {
             let because = Reason::Obstacle(Obstacle::LateOrder).words(&self.query.program);
-            let problem = Problem::error(format!("the {} answers are too many to be listed for a uniform sample", abridged(total)))
-                .hint(format!("they would have to be, because {because}"))
-                .hint("say `:late list.` if rules fill in lists, give each choice inside a late node a feature outside it too, or use `--order weighted`");
+            let problem = Problem::error(format!(
+                "the {} answers are too many to be listed for a uniform sample",
+                abridged(total)
+            ))
+            .hint(format!("they would have to be, because {because}"))
+            .hint("let fewer types be `:late`, or use `--order weighted`");
             return Err((ErrorKind::Input, problem));
         }
         (self.answers, self.is_over) = (0, false);

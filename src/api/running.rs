@@ -3,11 +3,12 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Search;
+use super::method::{Method, Reason};
 use super::optimum::Kept;
 use crate::answer::{Answer, Value};
 use crate::budget::{self, Allowance};
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Driver, Heap, Order, Outcome, Outlook, Program, Spot, Walker};
+use crate::engine::{Driver, Heap, Obstacle, Order, Outcome, Outlook, Program, Spot, Walker};
 
 /// Why a search cannot go on.
 pub(super) type Stopped = (ErrorKind, Problem);
@@ -147,8 +148,13 @@ impl Search {
         Ok(self.next_answer()?.iter().map(read).collect())
     }
 
-    /// Reports progress, and looks at the budgets. A forest that is being built has to make way rather than exceed them.
-    pub(super) fn pause(&mut self) -> Result<(), Stopped> {
+    /// Reports progress, and looks at the budgets.
+    fn pause(&mut self) -> Result<(), Stopped> {
+        self.pause_with(self.driver.as_ref().map_or(0, Driver::bytes))
+    }
+
+    /// The same, with so many bytes in use.
+    pub(super) fn pause_with(&mut self, bytes: u64) -> Result<(), Stopped> {
         let progress = self.progress();
         if let Some(observer) = &mut self.on_progress {
             observer(progress);
@@ -156,13 +162,15 @@ impl Search {
         if is_set(self.cancelled.as_deref()) {
             return Err((ErrorKind::Cancelled, Problem::error("the search was cancelled")));
         }
-        let bytes = self.driver.as_ref().map_or(0, Driver::bytes);
         self.allowance.check(bytes, "the search").map_err(|(kind, mut problem)| {
             let is_sharing = self.sharing.report.is_some_and(|report| report.outlook != Outlook::Doubtful);
             if is_sharing {
-                problem = problem.hint("it was sharing sub-problems, and had not come to the end of them; if a recursion is endless, bound it with `--max-steps`");
+                problem = problem.hint("it was sharing sub-problems, and had not come to the end of them; if a recursion or a number in it has no end, bound it with a range or with `--max-steps`");
             } else if let Some(driver) = &self.driver {
                 problem = driver.blame(&self.query.program, kind, problem, self.plan.order);
+            }
+            if matches!(self.sharing.method, Some(Method::Listed(Reason::Obstacle(Obstacle::LateOrder)))) {
+                problem = problem.hint("sharing has counted the answers, but cannot give them in this order; if rules fill in lists, say `:late list.` or `--order uniform`");
             }
             let asked = |problem: Problem, span| problem.label(span, "while answering this query");
             (kind, self.query.span.into_iter().fold(problem, asked))

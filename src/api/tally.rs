@@ -126,7 +126,7 @@ impl Search {
         if program.model.directives.distinct.is_some() {
             self.driver = Some(Driver::new(&program, self.plan.listing(&program), &self.setup, false));
         }
-        self.begin_in_any_order(true);
+        self.begin_listing(false);
         let turn = |search: &mut Self| {
             let outcome = search.turn(false)?;
             if outcome == Outcome::Answer {

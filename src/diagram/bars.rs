@@ -1,4 +1,4 @@
-//! A bar chart of counts, with one row for each bar, so that any label and any count can be read.
+//! A bar chart of counts, whose bars lie in rows so that long labels and counts can be read.
 
 use std::io::{self, Write};
 
@@ -13,6 +13,8 @@ const BAR: &str = "#2f6f8f";
 const AXIS: &str = "#b9b4a9";
 
 const ROW: f64 = 20.0;
+/// More rows than this are squeezed into the room of so many, and only some of them are labelled.
+const MOST_ROWS: usize = 50;
 const GAP: f64 = 8.0;
 const LONGEST_BAR: f64 = 420.0;
 /// The rows begin below the heading.
@@ -34,17 +36,31 @@ pub(crate) fn write(
     let axis = labels.iter().map(|label| LABEL.width(label)).fold(0.0, f64::max) + GAP;
     let (mut width, greatest) =
         (TITLE.width(title).max(FIGURE.width(subtitle)), bars.iter().map(|bar| bar.1).max());
+    let stride = bars.len().div_ceil(MOST_ROWS).max(1);
+    let (height, thickness) = (ROW / stride as f64, if stride == 1 { 0.76 } else { 1.0 });
+    // Even the rarest value gets a mark.
+    let length = |count: &Number| {
+        greatest.and_then(|greatest| count.div(greatest)).map_or(0.0, |it| it.to_f64() * LONGEST_BAR).max(0.6)
+    };
+    let lengths: Vec<_> = bars.iter().map(|(_, count)| length(count)).collect();
     for (row, (label, (_, count))) in labels.iter().zip(bars).enumerate() {
-        let y = TOP + (row as f64 + 0.5) * ROW;
-        let share = greatest.and_then(|greatest| count.div(greatest)).map_or(0.0, |share| share.to_f64());
-        // Even the rarest value gets a mark.
-        let (length, figure) = ((share * LONGEST_BAR).max(0.6), abridged(count));
-        sheet.text(label, axis - GAP - LABEL.width(label), y, LABEL);
-        sheet.frame([axis, y - 0.38 * ROW, length, 0.76 * ROW], 0.0, BAR, "none");
-        sheet.text(&figure, axis + length + GAP, y, FIGURE);
-        width = width.max(axis + length + GAP + FIGURE.width(&figure));
+        let y = TOP + (row as f64 + 0.5) * height;
+        sheet.frame(
+            [axis, y - thickness * height / 2.0, lengths[row], (thickness * height).max(0.1)],
+            0.0,
+            BAR,
+            "none",
+        );
+        if row % stride == 0 {
+            let near = &lengths[row.saturating_sub(stride / 2)..lengths.len().min(row + stride / 2 + 1)];
+            let (x, figure) = (axis + near.iter().fold(0.0, |a, &b| f64::max(a, b)) + GAP, abridged(count));
+            sheet.text(label, axis - GAP - LABEL.width(label), y, LABEL);
+            sheet.text(&figure, x, y, FIGURE);
+            width = width.max(x + FIGURE.width(&figure));
+        }
     }
-    let bottom = TOP + bars.len() as f64 * ROW;
+    let bottom = (TOP + bars.len() as f64 * height).round();
+    width = width.max(axis + LONGEST_BAR);
     sheet.line(&format!("M{:.1} {TOP} V{bottom}", axis - 0.5), AXIS);
     sheet.write(width, bottom, out)
 }

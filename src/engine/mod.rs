@@ -74,5 +74,5 @@ pub(crate) use search::{
 };
 #[cfg(test)]
 pub(crate) use search::{Reasoning, Tight};
-pub(crate) use sharing::{Ask, Halt, Obstacle, Shared, Tallied, share};
+pub(crate) use sharing::{Ask, Halt, Obstacle, Shared, Tallied, Want, share};
 pub(crate) use walker::{Trial, Walker};

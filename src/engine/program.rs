@@ -242,6 +242,18 @@ impl Program {
         self.is_unconstrained(ty) && !self.ty(ty).is_late
     }
 
+    /// The same answers in the order that the uniform order shuffles, which a forest can nearly always keep. An unknown list
+    /// is late, so that it is not guessed. A leaf without a constraint is not, so that the choices in a drawing stay with its sub-problem.
+    ///
+    /// Stored seeds depend on this. The number of steps of an answer may change.
+    pub fn for_sampling(mut self) -> Self {
+        for ty in self.model.types.all() {
+            self.types[ty.index()].is_late &= !self.is_unconstrained(ty);
+        }
+        self.types[self.model.types.known.list.index()].is_late = true;
+        self
+    }
+
     /// The text of a string, and the first place where it is written.
     pub fn string(&self, cell: Cell) -> &(Arc<str>, Span) {
         &self.strings[cell.payload() as usize]
@@ -249,14 +261,12 @@ impl Program {
 
     /// Whether some constraint has a finite range of more values than this.
     pub(super) fn has_range_beyond(&self, values: i64) -> bool {
-        let requirements = self.constraints.iter().chain([&self.query]).flat_map(|it| &it.requirements);
+        let mut requirements = self.constraints.iter().chain([&self.query]).flat_map(|it| &it.requirements);
         let is_beyond = |low: Cell, high: Cell| {
             let ends = self.constants.number(low).zip(self.constants.number(high));
             ends.is_some_and(|(low, high)| high.sub(&low) >= Number::from(values))
         };
-        requirements
-            .into_iter()
-            .any(|it| matches!(*it, Requirement::Range { low, high, .. } if is_beyond(low, high)))
+        requirements.any(|it| matches!(*it, Requirement::Range { low, high, .. } if is_beyond(low, high)))
     }
 
     /// Whether a node belongs to a constant list. All uses of such a list share its cells, so

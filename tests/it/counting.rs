@@ -106,6 +106,7 @@ fn steps_are_counted_like_any_sum() {
     assert_eq!(exactly(trees.search().min_steps(201).max_steps(201)), catalan(100));
     assert_eq!(trees.search().count().unwrap_err().kind(), ErrorKind::Endless);
     assert_eq!(trees.search().tally_types("L").unwrap_err().kind(), ErrorKind::Endless);
+    assert_eq!(trees.search().min_steps(5).exact_count().unwrap_err().kind(), ErrorKind::Endless);
     let too_many = trees.search().max_steps(201).count().unwrap_err();
     assert!(too_many.to_string().contains("exact_count"), "{too_many}");
 }
@@ -212,4 +213,41 @@ fn tables_count_against_the_memory_budget() {
     let mut search = ask(&program("dominoes"), "[ WIDTH 12, HEIGHT 12 ]").search().memory(2 << 20);
     let error = search.exact_count().unwrap_err();
     assert!(error.kind() == ErrorKind::Memory && error.to_string().contains("--enumerate"), "{error}");
+}
+
+/// A count may go through the answers in two orders at once, which a tally must not.
+#[test]
+fn a_listed_tally_sees_each_answer_once() {
+    let grammar = parse(
+        "col := *top*. r := col. g := col. b := col.
+         t := *top* & [ N integer, U -3..6, V integer, C col ]. end := t & [ N 0, U 0, V 1 ].
+         copy := t & [ N #n & 1.., U #v, V #v, L t & [ N (#n - 1), V #v ] ]. :order copy L.
+         sum := t & [ N #n & 1.., U (#u + #v), V (min(#u, #u + #v)), L t & [ N (#n - 1), U #u, V #v ] ].",
+    );
+    for size in 3..6 {
+        let query = ask(&grammar, &format!("t & [ N {size} ]"));
+        assert_eq!(query.search().sharing(false).tally("U").unwrap(), query.search().tally("U").unwrap());
+    }
+}
+
+#[test]
+fn a_masked_input_does_not_make_a_sum_slow() {
+    let items: Vec<_> =
+        (0..40).map(|at| format!("[ W {}, V {} ]", 3 + at * 7 % 30, 10 + at * 37 % 70)).collect();
+    let grammar = parse(&format!(
+        "item := *top* & [ W integer, V integer ]. bag := *top* & [ ITEMS list, WEIGHT integer, VALUE integer ].
+         empty := bag & [ ITEMS < >, WEIGHT 0, VALUE 0 ].
+         take := bag & [ ITEMS < item & [ W #w, V #v ] . #r >, WEIGHT (#w + #ws), VALUE (#v + #vs),
+                         NEXT bag & [ ITEMS #r, WEIGHT #ws, VALUE #vs ] ].
+         skip := bag & [ ITEMS < item . #r >, WEIGHT #ws, VALUE #vs, NEXT bag & [ ITEMS #r, WEIGHT #ws, VALUE #vs ] ].
+         :query main := bag & [ WEIGHT ..120, ITEMS < {} > ].",
+        items.join(", ")
+    ));
+    let mut best = [0; 121];
+    for (weight, value) in (0..40).map(|at| (3 + at * 7 % 30, 10 + at as i64 * 37 % 70)) {
+        (weight..=120).rev().for_each(|room| best[room] = best[room].max(best[room - weight] + value));
+    }
+    let mut search = grammar.query().maximize("VALUE").build().unwrap().search();
+    assert!(search.next_answer().unwrap().is_some());
+    assert_eq!(search.optimum().unwrap().value, Number::from(best[120]));
 }

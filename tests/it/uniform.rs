@@ -129,3 +129,20 @@ fn the_sheet_says_how_many_answers_there_are() {
     scratch.write("g.tdl", r#":include "urform:draw". n := *top* & [ DRAW circle & [ RADIUS 1 ] ]. z := n. s := n & [ OF n ]. :query main := n."#);
     assert!(sheet("").contains("12 of endlessly many answers"));
 }
+
+#[test]
+fn lists_that_rules_fill_in_and_choices_in_drawings_need_no_annotation() {
+    let grammar = parse(
+        r#":include "urform:draw". paint := *top*. red := paint. green := paint.
+        row := *top* & [ TODO integer, BITS list, DRAW *top* ]. end := row & [ TODO 0, BITS < >, DRAW < > ].
+        more := row & [ TODO #n & 1.., BITS < 0..1 . #bits >, DRAW < circle & [ X #n, RADIUS 1/2, FILL paint ] . #rest >,
+                        NEXT row & [ TODO (#n - 1), BITS #bits, DRAW #rest ] ]."#,
+    );
+    let mut search = ask(&grammar, "row & [ TODO 50 ]").search().order(Order::Uniform(1));
+    let root = search.next_answer().unwrap().unwrap().root();
+    let (bits, drawing) = (root.get("BITS").unwrap(), root.get("DRAW").unwrap().to_string());
+    assert_eq!(bits.items().unwrap().len(), 50);
+    assert!((10..40).contains(&bits.to_string().matches('1').count()), "{bits}");
+    assert!((10..40).contains(&drawing.matches("green").count()), "{drawing}");
+    assert_eq!(search.known_total().unwrap().to_string(), (1u128 << 100).to_string());
+}

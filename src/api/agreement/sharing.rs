@@ -180,11 +180,16 @@ fn a_forest_finds_the_best_values() {
     for seed in 0..cases {
         let text = attributes::grammar(&mut Rng::with_seed(seed));
         let Ok(grammar) = Grammar::parse("random.tdl", &text) else { continue };
+        let path = ["UP", "UP", "SUM"][seed as usize % 3];
         let Ok(all) = grammar.query().build() else { continue };
-        let Ok(listed) = list(&mut limited(plain(&all), BOUNDS[0]), &["UP"]) else { continue };
+        let Ok(listed) = list(&mut limited(plain(&all), BOUNDS[0]), &[path]) else { continue };
         let values = listed.iter().map(|answer| answer.1[0].as_ref().unwrap().parse::<Number>().unwrap());
-        let Some(best) = values.clone().max().filter(|_| listed.len() <= MOST_ANSWERS) else { continue };
-        let mut search = shared(&grammar.query().maximize("UP").build().unwrap(), BOUNDS[0]);
+        let (best, aimed) = match seed % 2 {
+            0 => (values.clone().max(), grammar.query().maximize(path)),
+            _ => (values.clone().min(), grammar.query().minimize(path)),
+        };
+        let Some(best) = best.filter(|_| listed.len() <= MOST_ANSWERS) else { continue };
+        let mut search = shared(&aimed.build().unwrap(), BOUNDS[0]);
         assert_eq!(
             search.count().unwrap(),
             values.filter(|it| *it == best).count() as u64,

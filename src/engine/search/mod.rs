@@ -66,7 +66,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Whether the same answers are found in whatever order the choices are made.
-    fn is_free(&self, program: &Program) -> bool {
+    pub fn is_free(&self, program: &Program) -> bool {
         (self.min_steps, self.max_steps) == (0, u64::MAX) && !program.model.directives.has_memo()
     }
 

@@ -20,6 +20,7 @@ mod worker;
 
 use num_bigint::BigUint;
 
+pub(crate) use self::counters::Want;
 use self::counters::{Expanded, Root, Side, Skeleton};
 pub(crate) use self::halt::{Halt, Obstacle};
 use self::solver::Solver;
@@ -40,8 +41,7 @@ pub(crate) struct Ask<'a> {
     pub steps: Option<(u64, u64)>,
     /// With this, the forest has a root for each value at a path.
     pub tally: Option<Tallied<'a>>,
-    /// Answers are to be found by their ranks, and not only counted.
-    pub is_ranked: bool,
+    pub want: Want,
     pub observer: Option<Observer>,
 }
 
@@ -100,6 +100,13 @@ pub(crate) struct Shared {
 /// Builds a query's forest.
 pub(crate) fn share(program: &Program, ask: &Ask<'_>, meter: &mut Meter<'_>) -> Result<Shared, Halt> {
     ask.obstacle(program).map_or(Ok(()), Err)?;
+    // If every leaf is a step, a least size leaves out only so many answers, and the steps would grow without end.
+    if matches!(ask.steps, Some((_, u64::MAX))) && !program.model.directives.has_steps() {
+        let unbounded = Ask { steps: None, tally: None, want: Want::Counts, observer: None };
+        if let Err(halt @ (Halt::Endless(_) | Halt::Interrupted)) = share(program, &unbounded, meter) {
+            return Err(halt);
+        }
+    }
     let mut worker = Worker::new(program, ask);
     let (mut tables, was_cut) = loop {
         (worker.fidelity, meter.outlook) = (Fidelity::default(), meter.outlook.min(Outlook::Promising));
@@ -124,20 +131,19 @@ pub(crate) fn share(program: &Program, ask: &Ask<'_>, meter: &mut Meter<'_>) -> 
     drop((tables, worker));
     meter.held = heap.bytes();
 
+    let want = if ask.want == Want::Ranks && !keeps_order { Want::Counts } else { ask.want };
     let was_cut = match ask.steps {
         Some((_, most)) if !was_cut => skeleton.greatest(meter)? as u64 > most,
         _ => was_cut,
     };
-    let Expanded { harvest: Harvest { counts, size, forest }, roots } = skeleton
-        .expand(ask.is_ranked && keeps_order, meter)?
-        .ok_or(Halt::Endless(recursive.unwrap_or(TypeId::TOP)))?;
+    let Expanded { harvest: Harvest { counts, size, forest }, roots } =
+        skeleton.expand(want, meter)?.ok_or(Halt::Endless(recursive.unwrap_or(TypeId::TOP)))?;
     let value = |&Root { node, value }: &Root| match value {
         Some(value) => Cell::int(value).map(|cell| Some(Spot { addr: 0, cell })).ok_or(Obstacle::LargeNumber),
         None => Ok(results[results.partition_point(|result| result.0 < node)].1),
     };
     let values = roots.iter().map(value).collect::<Result<_, _>>()?;
-    let (forest, size) =
-        (forest.filter(|_| ask.is_ranked && keeps_order), [sub_problems as u64, size.0, size.1]);
+    let (forest, size) = (forest.filter(|_| want == Want::Ranks), [sub_problems as u64, size.0, size.1]);
     Ok(Shared { counts, forest, was_cut, size, values, heap })
 }
 

@@ -5,16 +5,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 use smallvec::SmallVec;
 
 use super::bounds::Bounds;
+use super::instances::Instances;
 use super::join::{Join, Tuples};
 use super::rule::Side;
-use super::{Edge, Skeleton, Via};
+use super::{Edge, Skeleton, Via, Want};
 use crate::engine::adjacency::Adjacency;
 use crate::engine::forest::{self, Choice, Harvest, Planting};
 use crate::engine::meter::{Meter, Outlook, bytes_of};
@@ -37,14 +37,6 @@ pub(in crate::engine::sharing) struct Expanded {
     pub roots: Vec<Root>,
 }
 
-/// The sets of values that a node of the skeleton has so far, each with its node in the forest.
-#[derive(Default)]
-struct Instances {
-    values: Vec<i64>,
-    nodes: SmallVec<[u32; 2]>,
-    places: HashTable<u32>,
-}
-
 struct Expansion<'a> {
     skeleton: &'a Skeleton,
     demands: Bounds,
@@ -61,10 +53,13 @@ struct Expansion<'a> {
 }
 
 impl Skeleton {
-    /// The forest, unless it has a cycle. Its edges are kept if it `is_ranked`.
-    pub(super) fn planted(&self, is_ranked: bool, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
-        let planting =
-            if is_ranked || self.order.is_cyclic() { Planting::new() } else { Planting::counting() };
+    /// The forest, unless it has a cycle.
+    pub(super) fn planted(&self, want: Want, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
+        let planting = if want == Want::Ranks || self.order.is_cyclic() {
+            Planting::new()
+        } else {
+            Planting::counting()
+        };
         if !self.has_tests() && self.roots.iter().all(|root| root.1.is_none()) {
             return self.copied(planting, meter);
         } else if self.order.is_cyclic() {
@@ -74,7 +69,11 @@ impl Skeleton {
             meter.outlook = Outlook::Doubtful;
         }
         let (count, demands) = (self.arities.len(), self.demands(meter)?);
-        let instances: Vec<_> = (0..count).map(|_| Instances::default()).collect();
+        let aims = match want {
+            Want::Best { is_maximum } if !self.order.is_cyclic() => self.aims(is_maximum),
+            _ => vec![None; count],
+        };
+        let instances: Vec<_> = aims.into_iter().map(Instances::new).collect();
         let mut expansion = Expansion {
             skeleton: self,
             bytes: 2 * self.bytes() + demands.bytes() + bytes_of(&instances),
@@ -259,26 +258,5 @@ impl Expansion<'_> {
             meter.spend(4 + added + each * looked_at as u64 / 3, || self.bytes + self.planting.bytes())?;
         }
         Ok(())
-    }
-}
-
-impl Instances {
-    /// The forest's node for a set of values. `new` makes one if there is none yet.
-    #[inline]
-    fn node(&mut self, values: &[i64], hasher: &DefaultHashBuilder, new: impl FnOnce() -> u32) -> u32 {
-        let (all, next) = (&self.values, self.nodes.len());
-        let place = if values.is_empty() {
-            0
-        } else {
-            let at = |place: &u32| &all[*place as usize * values.len()..][..values.len()];
-            let is_it = |place: &u32| at(place).iter().zip(values).all(|(a, b)| a == b);
-            let entry = self.places.entry(hasher.hash_one(values), is_it, |place| hasher.hash_one(at(place)));
-            *entry.or_insert(next as u32).get() as usize
-        };
-        if place == next {
-            self.values.extend_from_slice(values);
-            self.nodes.push(new());
-        }
-        self.nodes[place]
     }
 }

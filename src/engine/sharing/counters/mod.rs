@@ -8,7 +8,9 @@
 //! a later test needs (`projection`), and values that no answer could use are left out (`bounds` again).
 
 mod bounds;
+mod dominance;
 mod expansion;
+mod instances;
 mod interval;
 mod join;
 mod projection;
@@ -21,6 +23,18 @@ use super::halt::Halt;
 use crate::engine::adjacency::{Adjacency, Postorder};
 use crate::engine::forest::Choice;
 use crate::engine::meter::{Meter, bytes_of};
+
+/// What is to be read off a forest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Want {
+    Counts,
+    /// Derivations by their ranks too, which takes the edges.
+    Ranks,
+    /// Only the best of the tallied values. The others may be missing, and the counts mean nothing.
+    Best {
+        is_maximum: bool,
+    },
+}
 
 /// What an edge of a skeleton is taken by.
 #[derive(Clone, Copy, Debug)]
@@ -117,8 +131,8 @@ impl Skeleton {
         Ok(self.roots.iter().filter_map(|root| Some(bounds.of(root.0)?.first()?.high)).max().unwrap_or(0))
     }
 
-    /// The forest, unless the query has no end of answers. Its edges are kept if it `is_ranked`.
-    pub fn expand(mut self, is_ranked: bool, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
+    /// The forest, unless the query has no end of answers.
+    pub fn expand(mut self, want: Want, meter: &mut Meter<'_>) -> Result<Option<Expanded>, Halt> {
         if self.has_tests() {
             self.drop_needless_tests(meter)?;
         }
@@ -129,7 +143,7 @@ impl Skeleton {
         if self.order.is_cyclic() && self.roots.iter().any(|root| root.1.is_some()) {
             let held = meter.held;
             meter.held += self.bytes();
-            let counted = self.projected(false, meter)?.planted(false, meter)?;
+            let counted = self.projected(false, meter)?.planted(Want::Counts, meter)?;
             meter.held = held;
             if counted.is_none() {
                 return Ok(None);
@@ -138,6 +152,6 @@ impl Skeleton {
         if self.has_tests() || self.roots.iter().any(|root| root.1.is_some()) {
             self = self.projected(true, meter)?;
         }
-        self.planted(is_ranked, meter)
+        self.planted(want, meter)
     }
 }
