@@ -15,7 +15,7 @@ const HEAD_START: u64 = 1 << 17;
 /// Once a forest has taken this much work with no end in sight, listing's share grows, up to an equal one.
 const LONG: u64 = 1 << 23;
 /// A forest that does not look like paying off may take a quarter of the memory budget, up to this.
-const DOUBTFUL_MEMORY: u64 = 256 << 20;
+const DOUBTFUL_MEMORY: u64 = 128 << 20;
 /// When a forest that does pay off has outgrown the budget, listing gets this much work, and so many times the forest's.
 const LAST_CHANCE: (u64, u64) = (200_000_000, 100);
 
@@ -34,15 +34,15 @@ pub(super) struct Pace {
 impl Pace {
     /// Listing has to go through all answers, or very many.
     pub const ALL: Self =
-        Self { shares: [12.0, 0.0625, 0.0625, 0.0625], lead: 0, limits: None, lists_all: true };
+        Self { shares: [24.0, 0.0625, 0.0625, 0.0625], lead: 0, limits: None, lists_all: true };
     /// The same for a gallery that is likely to be small.
     pub const MODEST: Self = Self { lead: 1 << 22, ..Self::ALL };
     /// Branch and bound may need few of them.
-    pub const BEST: Self = Self { shares: [12.0, 1.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
+    pub const BEST: Self = Self { shares: [24.0, 1.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
     /// Only the next one is wanted, which is seldom worth a whole forest.
-    pub const NEXT: Self = Self { shares: [24.0, 24.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
+    pub const NEXT: Self = Self { shares: [40.0, 40.0, 1.0, 1.0], lists_all: false, ..Self::ALL };
     /// The number of answers is wanted only if it is cheap.
-    pub const GLANCE: Self = Self { limits: Some((400_000, 150_000_000)), ..Self::ALL };
+    pub const GLANCE: Self = Self { limits: Some((150_000, 150_000_000)), ..Self::ALL };
 
     fn share(&self, report: Report) -> f64 {
         let share = self.shares[report.outlook as usize];

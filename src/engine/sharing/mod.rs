@@ -157,7 +157,7 @@ fn results(worker: &mut Worker<'_>, tables: &Tables) -> Result<Vec<Outcome>, Hal
     worker.clear();
     let thawed = |node| {
         worker.state.stand_ins.clear(worker.ground.floor());
-        let goals = worker.thaw(tables.frozen(node), &[], Side::From);
+        let goals = worker.thaw(tables.frozen(tables.nodes[node as usize].state), &[], Side::From);
         // These are regular expressions on unknown strings, which are part of how a value prints.
         worker.run_goals(&[goals]).or(Err(Obstacle::Waits(None)))?;
         let value = worker.state.wanted.pop().map(|addr| worker.load(addr));

@@ -10,6 +10,7 @@ use super::halt::{Halt, Step};
 use super::late::is_late_leaf;
 use super::masks::{Label, Masks, Place};
 use super::state::{Marks, StandIn, StandIns, Waiting};
+use super::tables::Outputs;
 use super::worker::Worker;
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::frozen::{self, Freezer, Lens, Source};
@@ -62,6 +63,15 @@ pub(super) struct Packing {
 }
 
 impl Packing {
+    /// The offsets of the frozen call's wanted nodes, and the places of what becomes of them.
+    pub fn outputs(&self, masks: &mut Masks) -> Outputs {
+        let label = |&offset: &u32| {
+            let place = || self.places[self.places.partition_point(|it| it.0 < offset)].1;
+            self.inherited().filter(|_| offset == 0).unwrap_or_else(|| masks.label(Place::Output(place())))
+        };
+        (self.holes[..].into(), self.holes.iter().map(label).collect())
+    }
+
     /// The place of the call's own node, if the caller wants it only as a part of one of its own wanted nodes.
     /// The result is then masked as that part is, so that a look two nodes deep does not unmask a whole recursion.
     fn inherited(&self) -> Option<Label> {
@@ -227,6 +237,7 @@ impl Worker<'_> {
         self.rule.outputs.append(&mut packing.counters);
         packing.state.append_to(&mut self.rest.cells, self.state.is_sweeping, self.state.depth);
         if call.is_some() {
+            packing.places.sort_unstable_by_key(|it| it.0);
             packing.holes.sort_unstable();
             packing.holes.dedup();
             packing.call.wanted.extend(packing.holes.iter().map(|&offset| frozen::local(offset)));
@@ -321,18 +332,6 @@ impl Worker<'_> {
             .collect();
         *list(self) = addrs;
         spots
-    }
-
-    /// The offsets of the frozen call's wanted nodes, and the places of what becomes of them.
-    pub fn outputs(&mut self, packing: &Packing) -> (Box<[u32]>, Box<[Label]>) {
-        let places: hashbrown::HashMap<_, _> = packing.places.iter().copied().collect();
-        let labels = packing.holes.iter().map(|offset| {
-            packing
-                .inherited()
-                .filter(|_| *offset == 0)
-                .unwrap_or_else(|| self.masks.label(Place::Output(places[offset])))
-        });
-        (packing.holes[..].into(), labels.collect())
     }
 
     /// Adds a frozen state to the derivation. Its counters are those of a side of the rule. Returns where its goals are, for [`Self::run_goals`].

@@ -11,21 +11,37 @@ use super::halt::{End, Halt, Obstacle, Step};
 use super::masks::Place;
 use super::packing::Packing;
 use super::state::StandIn;
-use super::tables::{QUERY, Role, Table, Tables};
+use super::tables::{QUERY, Role, Tables};
 use super::worker::{Stop, Worker};
 use crate::engine::cell::{Cell, Tag};
-use crate::engine::heap::Watch;
+use crate::engine::heap::{Spot, Watch};
 use crate::engine::meter::{Meter, Outlook, bytes_of};
 use crate::engine::program::Kind;
-use crate::grammar::TypeId;
+use crate::grammar::{FeatureName, TypeId};
+use crate::hash::mix;
 
-/// The units of work of one edge, besides one for each cell.
-const EFFORT: u64 = 24;
+/// The units of work of one edge. It takes as many again to work one out, and one for each cell.
+const EFFORT: u64 = 16;
+/// So many joins are remembered.
+const RECENT: usize = 1 << 9;
 /// The outlook is first judged at so many edges, and again whenever those have doubled.
 const FIRST_JUDGEMENT: usize = 256;
 /// With each edge standing for this many of the plain search's, sharing is tried for at least so much work.
 const FAIR_REUSE: f64 = 5.0;
 const TRIAL: u64 = 1 << 20;
+
+/// Where an edge leads within its table, and what it does on the way.
+#[derive(Clone, Copy)]
+struct Arrival {
+    role: Role,
+    state: u32,
+    arity: u32,
+    rule: u32,
+    steps: u64,
+}
+
+/// All that a join depends on: the state and the outputs of the caller, and those of the result.
+type Joined = [(u32, u32); 2];
 
 pub(super) struct Solver<'a, 'b, 'c> {
     pub worker: &'a mut Worker<'b>,
@@ -39,6 +55,8 @@ pub(super) struct Solver<'a, 'b, 'c> {
     has_chosen: bool,
     packing: Packing,
     holes: Vec<Cell>,
+    /// Recent joins, direct-mapped. A call in last place is joined in the same way in all of its tables.
+    recent: Vec<Option<(Joined, Arrival)>>,
     next_judgement: usize,
     /// How many of the plain search's edges one edge stood for, at the last judgement.
     reuse: f64,
@@ -57,6 +75,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
             has_chosen: false,
             packing: Packing::default(),
             holes: Vec::new(),
+            recent: vec![None; RECENT],
             next_judgement: FIRST_JUDGEMENT,
             reuse: 0.0,
         }
@@ -64,8 +83,8 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
 
     /// Works until no node is left that can be part of an answer.
     pub fn solve(&mut self) -> Result<(), Halt> {
-        let (start, _) = self.tables.node(QUERY, Role::Start, &[]);
-        self.add_table(TypeId::TOP, start, Default::default());
+        self.tables.table(TypeId::TOP, &[], Default::default);
+        let start = self.tables.tables[QUERY as usize].start;
         let posed = self.worker.pose();
         self.go_on(start, Via::Alternative { position: 0, entry: None }, posed)?;
         while let Some((Reverse(steps), node)) = self.due.pop() {
@@ -93,17 +112,6 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
         Ok(())
     }
 
-    fn add_table(
-        &mut self,
-        ty: TypeId,
-        start: u32,
-        (holes, places): (Box<[u32]>, Box<[super::masks::Label]>),
-    ) {
-        self.tables.nodes[start as usize].least = 0;
-        let (callers, results) = Default::default();
-        self.tables.tables.push(Table { ty, start, holes, places, callers, results, least: 0 });
-    }
-
     fn call(&mut self, caller: u32, callee: u32, steps: u64) -> Result<(), Halt> {
         let table = &mut self.tables.tables[callee as usize];
         if table.callers.is_empty() {
@@ -125,26 +133,32 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
     /// Lets a caller go on with a result.
     fn join(&mut self, caller: u32, result: u32) -> Result<(), Halt> {
         let (worker, tables) = (&mut *self.worker, &self.tables);
-        let holes = &tables.tables[tables.nodes[result as usize].table as usize].holes;
+        let [outer, inner] = [caller, result].map(|node| &tables.nodes[node as usize]);
+        let key = [outer, inner].map(|node| (node.state, tables.tables[node.table as usize].outputs));
+        let slot = mix(u64::from(outer.state) << 32 | u64::from(inner.state)) as usize % RECENT;
+        if let Some((_, arrival)) = self.recent[slot].filter(|recent| recent.0 == key) {
+            self.add_edge(caller, Via::Result(result), arrival)?;
+            return self.spend(0);
+        }
+        let (holes, states) = (tables.holes(inner.table), [outer.state, inner.state]);
         worker.clear();
-        let inner = worker.thaw(tables.frozen(result), &[], Side::Via);
+        let inner = worker.thaw(tables.frozen(states[1]), &[], Side::Via);
         self.holes
             .resize(self.holes.len().max(holes.last().map_or(0, |&last| last as usize + 1)), Cell::UNSET);
         for (&hole, addr) in holes.iter().zip(worker.state.wanted.drain(..)) {
             self.holes[hole as usize] = worker.machine.heap.get(addr);
         }
-        let outer = worker.thaw(tables.frozen(caller), &self.holes, Side::From);
+        let outer = worker.thaw(tables.frozen(states[0]), &self.holes, Side::From);
         let joined = worker.run_goals(&[inner, outer]);
-        self.go_on(caller, Via::Result(result), joined)
+        self.recent[slot] = self.go_on(caller, Via::Result(result), joined)?.map(|arrival| (key, arrival));
+        Ok(())
     }
 
     /// Thaws a node alone, and takes the node that it stands at off the agenda.
-    fn resume(
-        &mut self,
-        node: u32,
-    ) -> Result<Option<(crate::engine::heap::Spot, crate::grammar::FeatureName)>, Halt> {
+    fn resume(&mut self, node: u32) -> Result<Option<(Spot, FeatureName)>, Halt> {
         self.worker.clear();
-        let goals = self.worker.thaw(self.tables.frozen(node), &[], Side::From);
+        let goals =
+            self.worker.thaw(self.tables.frozen(self.tables.nodes[node as usize].state), &[], Side::From);
         match self.worker.run_goals(&[goals]) {
             Ok(()) => {
                 Ok(self.worker.state.agenda.pop().map(|(addr, feature)| (self.worker.load(addr), feature)))
@@ -196,7 +210,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
             self.worker.state.stand_ins.add(StandIn { addr: range.addr, ty: watch.ty, label, counter });
             let taken = self.worker.conclude(Ok(()));
             self.worker.ask.count_try(watch.ty, false);
-            return self.go_on(node, Via::Range(Interval { low: values.0, high: values.1 }), taken);
+            return self.go_on(node, Via::Range(Interval { low: values.0, high: values.1 }), taken).map(drop);
         }
         for offset in 0..=values.1 - values.0 {
             if offset > 0 {
@@ -213,75 +227,79 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
     }
 
     /// Takes the worker's derivation, unless it has failed, to its next node, and adds the edge that leads there.
-    fn go_on(&mut self, from: u32, via: Via, so_far: Step) -> Result<(), Halt> {
-        let table = self.tables.nodes[from as usize].table;
-        let places = (table != QUERY).then(|| &*self.tables.tables[table as usize].places);
-        match so_far.and_then(|()| self.worker.run(places)) {
-            Ok(stop) => self.add_edge(from, via, stop)?,
-            Err(End::Failed) => {}
+    fn go_on(&mut self, from: u32, via: Via, so_far: Step) -> Result<Option<Arrival>, Halt> {
+        let places = self.tables.places(self.tables.nodes[from as usize].table);
+        let arrival = match so_far.and_then(|()| self.worker.run(places)) {
+            Ok(stop) => Some(self.arrive(from, via, stop)?),
+            Err(End::Failed) => None,
             Err(End::Halt(halt)) => return Err(halt),
-        }
+        };
+        arrival.into_iter().try_for_each(|arrival| self.add_edge(from, via, arrival))?;
+        self.spend(EFFORT + u64::from(self.worker.machine.heap.len() - self.worker.ground.floor()))?;
+        Ok(arrival)
+    }
+
+    /// Counts the work of an edge, and so much more.
+    fn spend(&mut self, work: u64) -> Result<(), Halt> {
         if self.tables.edges.len() >= self.next_judgement && self.meter.outlook != Outlook::Circular {
             self.judge();
         }
         let Self { worker, tables, due, .. } = self;
-        let cells = u64::from(worker.machine.heap.len() - worker.ground.floor());
-        Ok(self.meter.spend(EFFORT + cells, || tables.bytes() + worker.bytes() + bytes_of(due.as_slice()))?)
+        Ok(self.meter.spend(EFFORT + work, || tables.bytes() + worker.bytes() + bytes_of(due.as_slice()))?)
     }
 
-    fn add_edge(&mut self, from: u32, via: Via, stop: Stop) -> Result<(), Halt> {
-        let (table, steps) = (self.tables.nodes[from as usize].table, self.worker.ask.steps);
-        let least = steps.map_or(Ok(0), |bounds| self.count_steps(from, via, stop, bounds))?;
-        let places = (table != QUERY).then(|| &*self.tables.tables[table as usize].places);
+    /// Freezes the worker's derivation where it has stopped.
+    fn arrive(&mut self, from: u32, via: Via, stop: Stop) -> Result<Arrival, Halt> {
+        let table = self.tables.nodes[from as usize].table;
+        if let Some(bounds) = self.worker.ask.steps {
+            self.count_steps(from, via, (table == QUERY && matches!(stop, Stop::Done)).then_some(bounds))?;
+        }
         let call = if let Stop::Call(subject) = stop { Some(subject) } else { None };
-        self.worker.freeze_all(&mut self.packing, call, places)?;
+        self.worker.freeze_all(&mut self.packing, call, self.tables.places(table))?;
+        let Worker { key, rest, masks, rule, steps, .. } = &mut *self.worker;
         let role = match stop {
             Stop::Call(subject) => {
-                let next = self.tables.tables.len() as u32;
-                let (start, is_new) = self.tables.node(next, Role::Start, &self.worker.key.cells);
-                if is_new {
-                    let outputs = self.worker.outputs(&self.packing);
-                    self.add_table(subject.cell.ty(), start, outputs);
-                }
-                Role::Caller(self.tables.nodes[start as usize].table)
+                Role::Caller(self.tables.table(subject.cell.ty(), &key.cells, || self.packing.outputs(masks)))
             }
             Stop::Range => Role::Range,
             Stop::Done => Role::Result,
         };
-        let (to, _) = self.tables.node(table, role, &self.worker.rest.cells);
-        let (rule, node) = (self.tables.rules.add(&self.worker.rule), &mut self.tables.nodes[to as usize]);
-        self.tables.edges.push((to, Edge { from, via, rule }));
+        let (state, arity) = (self.tables.state(&rest.cells), rule.outputs.len() as u32);
+        Ok(Arrival { role, state, arity, rule: self.tables.rules.add(rule), steps: *steps })
+    }
+
+    fn add_edge(&mut self, from: u32, via: Via, arrival: Arrival) -> Result<(), Halt> {
+        let (edge, table) = (Edge { from, via, rule: arrival.rule }, self.tables.nodes[from as usize].table);
+        let fewest =
+            || edge.parts().map(|part| self.tables.nodes[part as usize].least).sum::<u64>() + arrival.steps;
+        let least = self.worker.ask.steps.map_or(0, |_| fewest());
+        if least > u64::MAX >> 4 {
+            return Err(Obstacle::LargeNumber.into());
+        }
+        let to = self.tables.node(table, arrival.role, arrival.state);
+        self.tables.edges.push((to, edge));
+        let node = &mut self.tables.nodes[to as usize];
         if least < node.least {
-            (node.least, node.arity) = (least, self.worker.rule.outputs.len() as u32);
-            self.due.push((Reverse(self.tables.tables[table as usize].least + least), to));
+            (node.least, node.arity) = (least, arrival.arity);
+            self.due.push((Reverse(self.tables.tables[table as usize].least.saturating_add(least)), to));
         }
         Ok(())
     }
 
-    /// Makes the steps from the table's start the rule's first output, and returns the fewest that they can be.
-    fn count_steps(
-        &mut self,
-        from: u32,
-        via: Via,
-        stop: Stop,
-        (least, most): (u64, u64),
-    ) -> Result<u64, Halt> {
-        let (mut steps, mut fewest) = (Linear::constant(self.worker.steps as i64)?, self.worker.steps);
+    /// Makes the steps from the table's start the rule's first output. At the end of an answer, they are tested against its bounds.
+    fn count_steps(&mut self, from: u32, via: Via, bounds: Option<(u64, u64)>) -> Result<(), Halt> {
+        let mut steps = Linear::constant(self.worker.steps as i64)?;
         for (part, side) in (Edge { from, via, rule: 0 }).parts().zip([Side::From, Side::Via]) {
-            let node = &self.tables.nodes[part as usize];
-            if node.role != Role::Start {
-                (steps, fewest) = (
-                    steps.plus(1, &Linear::of((side, 0)))?,
-                    fewest.checked_add(node.least).ok_or(Obstacle::LargeNumber)?,
-                );
+            if self.tables.nodes[part as usize].role != Role::Start {
+                steps = steps.plus(1, &Linear::of((side, 0)))?;
             }
         }
-        if matches!(stop, Stop::Done) && self.tables.nodes[from as usize].table == QUERY {
-            let bounds = Interval::new(Some(least.try_into().unwrap_or(i64::MAX)), most.try_into().ok());
-            self.worker.rule.tests.push((steps.clone(), bounds));
+        if let Some((least, most)) = bounds {
+            let within = Interval::new(Some(least.try_into().unwrap_or(i64::MAX)), most.try_into().ok());
+            self.worker.rule.tests.push((steps.clone(), within));
         }
         self.worker.rule.outputs.push(steps);
-        if fewest > u64::MAX >> 4 { Err(Obstacle::LargeNumber.into()) } else { Ok(fewest) }
+        Ok(())
     }
 
     /// Sharing pays once it has saved more than it has cost. It is also given the benefit of the doubt while a fair

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
 use super::counters::{Edge, Rules};
@@ -34,17 +34,19 @@ pub(super) struct Node {
     pub is_active: bool,
     /// The fewest steps from the start of its table.
     pub least: u64,
-    start: usize,
-    length: u32,
+    /// The number of its frozen state. Nodes of many tables can have the same one.
+    pub state: u32,
 }
+
+/// For each wanted node of a table: the number of its hole in a caller, and its place.
+pub(super) type Outputs = (Box<[u32]>, Box<[Label]>);
 
 /// One sub-problem.
 pub(super) struct Table {
     pub ty: TypeId,
     pub start: u32,
-    /// For each wanted node: the number of its hole in a caller, and its place.
-    pub holes: Box<[u32]>,
-    pub places: Box<[Label]>,
+    /// The number of its [`Outputs`]. Only the query's own table has 0.
+    pub outputs: u32,
     /// The active nodes that wait for it, and its active results. Each of the one has been joined with each of the other.
     pub callers: SmallVec<[u32; 4]>,
     pub results: SmallVec<[u32; 4]>,
@@ -58,11 +60,15 @@ pub(super) struct Tables {
     /// Each with the node that it leads to.
     pub edges: Vec<(u32, Edge)>,
     pub rules: Rules,
-    /// The frozen states of all nodes.
+    outputs: Vec<Outputs>,
+    output_numbers: HashMap<Outputs, u32>,
+    /// The frozen states, one after another, with where each starts, and their numbers with half of their hashes.
     cells: Vec<Cell>,
-    /// The nodes, each with half of its hash.
-    known: HashTable<(u32, u32)>,
+    starts: Vec<usize>,
+    states: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
+    /// The nodes by table, role and state. A start is listed under the query's table, since its own is what is looked for.
+    known: HashMap<(u32, Role, u32), u32>,
 }
 
 impl Tables {
@@ -72,40 +78,80 @@ impl Tables {
             nodes: Vec::new(),
             edges: Vec::new(),
             rules: Rules::new(),
+            outputs: vec![Outputs::default()],
+            output_numbers: HashMap::new(),
             cells: Vec::new(),
-            known: HashTable::new(),
+            starts: vec![0],
+            states: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
+            known: HashMap::new(),
         }
     }
 
-    pub fn frozen(&self, node: u32) -> &[Cell] {
-        let node = &self.nodes[node as usize];
-        &self.cells[node.start..][..node.length as usize]
+    pub fn frozen(&self, state: u32) -> &[Cell] {
+        &self.cells[self.starts[state as usize]..self.starts[state as usize + 1]]
     }
 
-    /// The node with a frozen state and a role in a table, and whether it is new. A start is looked for in all tables.
-    pub fn node(&mut self, table: u32, role: Role, frozen: &[Cell]) -> (u32, bool) {
-        let owner = |table: u32, role: Role| (role != Role::Start).then_some(table);
-        let hash = self.hasher.hash_one((owner(table, role), role, frozen)) as u32;
+    /// The number of a frozen state.
+    pub fn state(&mut self, frozen: &[Cell]) -> u32 {
+        let hash = self.hasher.hash_one(frozen) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_it = |&(node, own): &(u32, u32)| {
-            let known = || &self.nodes[node as usize];
-            own == hash
-                && (owner(known().table, known().role), known().role) == (owner(table, role), role)
-                && self.frozen(node) == frozen
-        };
-        if let Some(&(node, _)) = self.known.find(spread(hash), is_it) {
-            return (node, false);
+        if let Some(found) = self.states.find(spread(hash), |it| it.1 == hash && self.frozen(it.0) == frozen)
+        {
+            return found.0;
         }
-        let (node, start, length) = (self.nodes.len() as u32, self.cells.len(), frozen.len() as u32);
-        self.known.insert_unique(spread(hash), (node, hash), |it| spread(it.1));
+        let state = self.starts.len() as u32 - 1;
+        self.states.insert_unique(spread(hash), (state, hash), |it| spread(it.1));
         self.cells.extend_from_slice(frozen);
-        self.nodes.push(Node { table, role, arity: 0, is_active: false, least: u64::MAX, start, length });
-        (node, true)
+        self.starts.push(self.cells.len());
+        state
+    }
+
+    /// The node with a state and a role in a table.
+    pub fn node(&mut self, table: u32, role: Role, state: u32) -> u32 {
+        *self.known.entry((if role == Role::Start { QUERY } else { table }, role, state)).or_insert_with(
+            || {
+                self.nodes.push(Node { table, role, arity: 0, is_active: false, least: u64::MAX, state });
+                self.nodes.len() as u32 - 1
+            },
+        )
+    }
+
+    /// The table of a frozen call. If it is new, `outputs` gives its outputs, unless it is the query's own.
+    pub fn table(&mut self, ty: TypeId, call: &[Cell], outputs: impl FnOnce() -> Outputs) -> u32 {
+        let (next, state) = (self.tables.len() as u32, self.state(call));
+        let start = self.node(next, Role::Start, state);
+        let table = self.nodes[start as usize].table;
+        if table == next {
+            let number = |outputs: &Outputs| {
+                self.outputs.push(outputs.clone());
+                self.outputs.len() as u32 - 1
+            };
+            let outputs = if table == QUERY {
+                0
+            } else {
+                *self.output_numbers.entry(outputs()).or_insert_with_key(number)
+            };
+            let (callers, results) = Default::default();
+            self.nodes[start as usize].least = 0;
+            self.tables.push(Table { ty, start, outputs, callers, results, least: 0 });
+        }
+        table
+    }
+
+    /// The numbers of the holes that a table's results fill.
+    pub fn holes(&self, table: u32) -> &[u32] {
+        &self.outputs[self.tables[table as usize].outputs as usize].0
+    }
+
+    /// The places of a table's wanted nodes, unless it is the query's own.
+    pub fn places(&self, table: u32) -> Option<&[Label]> {
+        (table != QUERY).then(|| &*self.outputs[self.tables[table as usize].outputs as usize].1)
     }
 
     pub fn bytes(&self) -> u64 {
-        let known = self.known.allocation_size() as u64;
+        let known =
+            (self.known.allocation_size() + self.states.allocation_size()) as u64 + bytes_of(&self.starts);
         // Each edge is copied once more on its way into the skeleton.
         let edges = 2 * bytes_of(&self.edges) + self.rules.bytes();
         bytes_of(&self.tables) * 3 / 2 + bytes_of(&self.nodes) + bytes_of(&self.cells) + known + edges

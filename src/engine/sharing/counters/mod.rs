@@ -122,7 +122,8 @@ impl Skeleton {
     /// Whether some edge that a root depends on has a test.
     fn has_tests(&self) -> bool {
         let mut edges = self.order.nodes.iter().flat_map(|&node| self.incoming.of(node));
-        edges.any(|edge| !self.rules.get(edge.rule).tests.is_empty())
+        let has_test = |rule: &Rule| !rule.tests.is_empty();
+        self.rules.all().iter().any(has_test) && edges.any(|edge| has_test(self.rules.get(edge.rule)))
     }
 
     /// The most that the first counter of a root can be, if no test is applied.
