@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 use super::Search;
 use super::contest::{Pace, Purpose, Verdict};
 use super::method::{Method, Reason};
+use super::optimum::Kept;
 use super::running::Stopped;
 use crate::diagnostic::{Error, ErrorKind, Problem};
 use crate::engine::{Driver, Forest, Obstacle, Outcome, Shared};
@@ -84,6 +85,9 @@ impl Search {
             }
             _ => self.total.clone().map(|total| total - before),
         };
+        // The answer that has shown the best value stands even if the query with that value has none of its own.
+        let has_best = before == 0 && self.kept.as_ref().and_then(Kept::answer).is_some();
+        let count = count.map(|count| count.max(u8::from(has_best).into()));
         let counted = count.as_ref().map(|count| count.to_u64().unwrap_or(u64::MAX));
         (self.answers, self.is_over) = (counted.map_or(self.answers, |it| before.saturating_add(it)), true);
         Ok(count)

@@ -92,6 +92,19 @@ impl Index {
         })
     }
 
+    /// The leaves that are left to an unresolved node of a type, with or without slots, by all the decisions that it leads to.
+    pub fn candidates(&mut self, program: &Program, heap: &Heap, spot: Spot, ty: TypeId) -> Candidates {
+        if !spot.cell.is_header() {
+            return self.all(program, ty);
+        }
+        let subject = Subject::at(program, heap, spot.addr);
+        let mut at = self.root(subject);
+        while let route @ [_, ..] = &self.decision(at).0[..] {
+            at = self.next(subject, at, subject.probe(route));
+        }
+        self.decision(at).1
+    }
+
     /// Where a decision looks, and the leaves that are left before it does. It is final if the route is empty.
     pub fn decision(&self, at: u32) -> (&Route, Candidates) {
         let Decision { route, candidates, .. } = &self.decisions[at as usize];

@@ -8,7 +8,6 @@ use super::notes::{Listener, Note};
 use super::{Halt, Reasoned, Reasoner, Task, Waiting};
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::heap::{Heap, Spot};
-use crate::engine::index::Subject;
 use crate::engine::program::{Constraint, GoalKind, Kind, Program, ROOT, Requirement};
 use crate::engine::store::Domain;
 use crate::grammar::TypeId;
@@ -216,16 +215,7 @@ impl Reasoner {
             return leaves.map(|value| self.heap().type_of(program, value)).collect();
         }
         let (index, heap) = (&mut self.walker.index, &self.walker.machine.heap);
-        let candidates = if spot.cell.is_header() {
-            let subject = Subject::at(program, heap, spot.addr);
-            let mut at = index.root(subject);
-            while let (route @ [_, ..], _) = (&index.decision(at).0[..], ()) {
-                at = index.next(subject, at, subject.probe(route));
-            }
-            index.decision(at).1
-        } else {
-            index.all(program, ty)
-        };
+        let candidates = index.candidates(program, heap, spot, ty);
         index.listed(candidates).to_vec()
     }
 

@@ -11,7 +11,7 @@ use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::frozen::Freezer;
 use crate::engine::ground::Ground;
 use crate::engine::heap::Spot;
-use crate::engine::index::{Index, Subject};
+use crate::engine::index::Index;
 use crate::engine::machine::{Attempt, Machine};
 use crate::engine::program::{GoalKind, Kind, Program};
 use crate::grammar::{FeatureName, TypeId};
@@ -121,17 +121,7 @@ impl<'a> Worker<'a> {
 
     /// The leaves that a node may take, in order.
     pub fn candidates(&mut self, spot: Spot) -> &[TypeId] {
-        let subject =
-            Subject { program: self.program, heap: &self.machine.heap, addr: spot.addr, ty: spot.cell.ty() };
-        let mut candidates = self.index.all(self.program, subject.ty);
-        if spot.cell.is(Tag::Node) {
-            let mut at = self.index.root(subject);
-            while let route @ [_, ..] = &self.index.decision(at).0[..] {
-                let cell = subject.probe(route);
-                at = self.index.next(subject, at, cell);
-            }
-            candidates = self.index.decision(at).1;
-        }
+        let candidates = self.index.candidates(self.program, &self.machine.heap, spot, spot.cell.ty());
         self.index.listed(candidates)
     }
 
