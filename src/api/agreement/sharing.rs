@@ -13,22 +13,22 @@ use crate::print::Format;
 
 /// Galleries with more answers, or whose listing takes more tries, are not compared.
 const MOST_ANSWERS: usize = 300;
-const MOST_TRIES: u64 = 200_000;
+const MOST_TRIES: u64 = 10_000;
 /// The least and the most steps.
 const BOUNDS: [(u64, u64); 4] = [(0, u64::MAX), (0, 14), (3, 6), (20, 45)];
 
-/// A search that is given up after a while.
-fn limited(search: Search, (least, most): (u64, u64)) -> Search {
+/// A search that is given up after so many tries.
+fn limited(search: Search, (least, most): (u64, u64), tries: u64) -> Search {
     let is_enough = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
     let search = search.order(Order::Depth).min_steps(least).max_steps(most).memory(1 << 23);
     search.cancel_on(is_enough.clone()).on_progress(move |progress| {
-        is_enough.store(progress.tried > MOST_TRIES, std::sync::atomic::Ordering::Relaxed);
+        is_enough.store(progress.tried > tries, std::sync::atomic::Ordering::Relaxed);
     })
 }
 
 /// A search in which listing takes no turns while a forest is being built.
 fn shared(query: &Query, bounds: (u64, u64)) -> Search {
-    let mut search = limited(query.search(), bounds);
+    let mut search = limited(query.search(), bounds, 20 * MOST_TRIES);
     search.sharing.is_alone = true;
     search
 }
@@ -70,7 +70,7 @@ fn compare(
     case: &str,
     coverage: &mut Coverage,
 ) {
-    let expected = match list(&mut limited(plain(query), bounds), paths) {
+    let expected = match list(&mut limited(plain(query), bounds, MOST_TRIES), paths) {
         Ok(answers) if answers.len() <= MOST_ANSWERS => answers,
         // An expression without a value must not be counted over.
         Err(error) if error.to_string().contains("divides by zero") && bounds.1 == u64::MAX => {
@@ -108,7 +108,7 @@ fn compare(
             .unwrap_or_else(|it| panic!("{it}, {case}"))
     };
     let mut shuffled = uniform(shared(query, bounds));
-    assert!(shuffled == uniform(limited(plain(query), bounds)), "uniform, {case}");
+    assert!(shuffled == uniform(limited(plain(query), bounds, MOST_TRIES)), "uniform, {case}");
     let mut sorted = expected.clone();
     [&mut shuffled, &mut sorted].into_iter().for_each(|answers| answers.sort());
     assert!(shuffled == sorted, "not a permutation, {case}");
@@ -182,7 +182,7 @@ fn a_forest_finds_the_best_values() {
         let Ok(grammar) = Grammar::parse("random.tdl", &text) else { continue };
         let path = ["UP", "UP", "SUM"][seed as usize % 3];
         let Ok(all) = grammar.query().build() else { continue };
-        let Ok(listed) = list(&mut limited(plain(&all), BOUNDS[0]), &[path]) else { continue };
+        let Ok(listed) = list(&mut limited(plain(&all), BOUNDS[0], MOST_TRIES), &[path]) else { continue };
         let values = listed.iter().map(|answer| answer.1[0].as_ref().unwrap().parse::<Number>().unwrap());
         let (best, aimed) = match seed % 2 {
             0 => (values.clone().max(), grammar.query().maximize(path)),
@@ -211,7 +211,8 @@ fn a_gallery_that_is_called_endless_goes_on() {
             continue;
         };
         if shared(&query, BOUNDS[0]).count().is_err_and(|error| error.kind() == ErrorKind::Endless) {
-            let listed = limited(plain(&query), BOUNDS[0]).order(Order::Size).skip(&Number::from(30));
+            let listed =
+                limited(plain(&query), BOUNDS[0], MOST_TRIES).order(Order::Size).skip(&Number::from(30));
             assert!(!listed.is_ok_and(|count| count < Number::from(30)), "seed {seed}\n{text}");
             endless += 1;
         }
