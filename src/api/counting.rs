@@ -9,7 +9,7 @@ use super::method::{Method, Reason};
 use super::optimum::Kept;
 use super::running::Stopped;
 use crate::diagnostic::{Error, ErrorKind, Problem};
-use crate::engine::{Driver, Forest, Obstacle, Outcome, Shared};
+use crate::engine::{Driver, Forest, GUESSED_LIST, Obstacle, Outcome, Shared};
 use crate::grammar::TypeId;
 use crate::number::Number;
 use crate::syntax::Origin;
@@ -28,9 +28,8 @@ impl Search {
     /// Counts the remaining answers, like [`Search::exact_count`], but expects few: it lists them for some milliseconds
     /// before it tries sharing. It is an error if their number does not fit.
     pub fn count(&mut self) -> Result<u64, Error> {
-        let count = self.attempt(|search| search.count_rest(Pace::MODEST))?;
-        let count = Number::from_count(count.flatten().unwrap_or_default());
-        count.to_count().and_then(|count| count.to_u64()).ok_or_else(|| {
+        let count = self.attempt(|search| search.count_rest(Pace::MODEST))?.flatten().unwrap_or_default();
+        count.to_u64().ok_or_else(|| {
             let problem =
                 Problem::error(format!("the query has {count} answers, which is too many for 64 bits"));
             self.error((ErrorKind::Input, problem.hint("`Search::exact_count` has no limit")))
@@ -80,10 +79,12 @@ impl Search {
             Some(Driver::Ranked(ranked)) => {
                 Some(ranked.skip(self.total.as_ref().expect("it is ranked by it")))
             }
-            _ if self.total.is_none() => {
-                self.count_all(pace, Purpose::Count).map(|_| self.total.clone())?.map(|total| total - before)
+            _ => {
+                if self.total.is_none() {
+                    self.count_all(pace, Purpose::Count)?;
+                }
+                self.total.as_ref().map(|total| total - before)
             }
-            _ => self.total.clone().map(|total| total - before),
         };
         // The answer that has shown the best value stands even if the query with that value has none of its own.
         let has_best = before == 0 && self.kept.as_ref().and_then(Kept::answer).is_some();
@@ -140,7 +141,7 @@ impl Search {
             "bound it with `--max-steps N`, or with a constraint that ends the recursion through `{name}`"
         ));
         if types.subsumes(types.known.list, ty) {
-            problem = problem.hint("an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`");
+            problem = problem.hint(GUESSED_LIST);
         }
         (ErrorKind::Endless, problem)
     }

@@ -1,6 +1,6 @@
 //! `urform solve --count` and `--tally`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use serde_json::{Value, json};
 use urform::{Error, ErrorKind, Number, Search, Tally, grouped};
@@ -69,9 +69,7 @@ pub fn tally(args: &SolveArgs, path: &str, search: &mut Search) -> Outcome<u64> 
     let write = |out: &mut dyn Write| match args.format {
         None if is("svg") => tally.write_svg(out),
         None if !is("json") => {
-            let mut out = BufWriter::new(out);
-            tally.rows().try_for_each(|(value, count)| writeln!(out, "{}\t{count}", one_line(&value)))?;
-            out.flush()
+            tally.rows().try_for_each(|(value, count)| writeln!(out, "{}\t{count}", one_line(&value)))
         }
         _ => writeln!(out, "{}", as_json(path, &tally)),
     };

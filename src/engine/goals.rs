@@ -245,10 +245,14 @@ impl Heap {
         (self.get(record + Record::GOAL).payload(), self.get(record + Record::NEXT).payload())
     }
 
-    fn records_on(&self, cell: Cell) -> impl Iterator<Item = Addr> {
+    /// The records of the chain that starts at an address, which is 0 for an empty one.
+    pub(super) fn records(&self, first: Addr) -> impl Iterator<Item = Addr> {
         let entry = |record: Addr| (record != 0).then_some(record);
-        let first = if cell.is(Tag::Watched) { self.watch(cell).goals } else { 0 };
         std::iter::successors(entry(first), move |&record| entry(self.waiting(record).1))
+    }
+
+    fn records_on(&self, cell: Cell) -> impl Iterator<Item = Addr> {
+        self.records(if cell.is(Tag::Watched) { self.watch(cell).goals } else { 0 })
     }
 
     /// The numbers of the goals that wait on a cell.

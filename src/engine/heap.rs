@@ -257,6 +257,13 @@ impl Heap {
         self.set(addr, Cell::new(Tag::Watched, record));
     }
 
+    /// Whether a cell is an unknown integer with both bounds.
+    #[inline(always)]
+    pub fn is_finite_range(&self, cell: Cell) -> bool {
+        let watch = cell.is(Tag::Watched).then(|| self.watch(cell));
+        watch.is_some_and(|watch| watch.low != Cell::UNSET && watch.high != Cell::UNSET)
+    }
+
     /// How far a finite range's last value is above its first. No search gets to the end of a longer one.
     #[inline]
     pub fn last_offset(&self, range: Cell) -> i64 {

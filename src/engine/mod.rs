@@ -75,4 +75,5 @@ pub(crate) use search::{
 #[cfg(test)]
 pub(crate) use search::{Reasoning, Tight};
 pub(crate) use sharing::{Ask, Halt, Obstacle, Shared, Tallied, Want, share};
+pub(crate) use stop::GUESSED_LIST;
 pub(crate) use walker::{Trial, Walker};

@@ -242,6 +242,11 @@ impl Program {
         self.is_unconstrained(ty) && !self.ty(ty).is_late
     }
 
+    /// Whether one visit settles any node of a type. A late node or an open one is passed instead.
+    pub(super) fn is_closed(&self, ty: TypeId) -> bool {
+        self.model.types.descendants(ty).map(|it| self.ty(it)).all(|it| !it.is_late && it.kind != Kind::Open)
+    }
+
     /// The same answers in the order that the uniform order shuffles, which a forest can nearly always keep. An unknown list
     /// is late, so that it is not guessed. A leaf without a constraint is not, so that the choices in a drawing stay with its sub-problem.
     ///

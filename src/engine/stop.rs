@@ -20,6 +20,9 @@ const RECENT_CELLS: usize = 1 << 16;
 /// With fewer cells than this, a list is taken to be written out and not guessed.
 const LONG_RECURSION: Addr = 1 << 16;
 
+/// The advice for a recursion through lists.
+pub(crate) const GUESSED_LIST: &str = "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`";
+
 impl Walker {
     /// Whether its fault is only that an expression still waits in a finished answer.
     pub(super) fn is_waiting(&self) -> bool {
@@ -123,7 +126,7 @@ impl Walker {
         let advice = if matches!(order, Order::Size | Order::Random(_)) {
             "the derivations may be too many, or endless: `--max-steps` bounds them"
         } else if types.subsumes(types.known.list, busiest[0].0) {
-            "an unknown list is guessed at every length: if a rule is to fill it in, say `:late list.` or put the rule first with `:order`"
+            GUESSED_LIST
         } else if let Order::Weighted(_) = order {
             "the weighted order drops no derivation for its length: give the leaves that end a recursion more `:weight`, or bound it with `--max-steps`"
         } else {

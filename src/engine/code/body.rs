@@ -7,7 +7,6 @@
 use super::instr::{Duty, Instr, MAX_PROMISES, Pc, Register};
 use super::pattern::{Pattern, Value};
 use super::{Generator, Style, unresolved};
-use crate::engine::program::Kind;
 use crate::grammar::{Slot, TypeId};
 
 /// The registers of the values that callees have covered so far.
@@ -99,11 +98,8 @@ impl Generator<'_> {
     /// Whether a value is known to need no visit once the callees that cover it have returned.
     pub(super) fn is_covered(&mut self, value: &Pattern<'_>, covered: &Covered) -> bool {
         let program = self.program;
-        // A late node or an open one is passed, and each later visit passes it again.
-        let is_closed = || {
-            let mut types = program.model.types.descendants(value.ty).map(|ty| program.ty(ty));
-            value.ty != TypeId::TOP && types.all(|ty| !ty.is_late && ty.kind != Kind::Open)
-        };
+        // A node that is passed is passed again by each later visit.
+        let is_closed = || value.ty != TypeId::TOP && program.is_closed(value.ty);
         covered.contains(&value.register)
             && *self.code.is_closed[value.ty.index()].get_or_insert_with(is_closed)
     }

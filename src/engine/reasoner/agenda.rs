@@ -8,7 +8,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::{Halt, Reasoned, Reasoner};
-use crate::engine::cell::{Addr, Cell, Tag};
+use crate::engine::cell::{Addr, Tag};
 use crate::engine::heap::Spot;
 use crate::engine::program::{Kind, Program, Requirement};
 use crate::engine::store::{INFINITY, NARROW, Var};
@@ -180,13 +180,8 @@ impl Reasoner {
         Ok(Outlook::Upcoming(upcoming))
     }
 
-    fn has_finite_range(&self, cell: Cell) -> bool {
-        let watch = cell.is(Tag::Watched).then(|| self.heap().watch(cell));
-        watch.is_some_and(|watch| watch.low != Cell::UNSET && watch.high != Cell::UNSET)
-    }
-
     fn is_small_range(&self, spot: Spot) -> bool {
-        self.has_finite_range(spot.cell)
+        self.heap().is_finite_range(spot.cell)
             && match self.link_at(spot.addr) {
                 Some(link) => self.store.domain(link.var).size() <= NARROW as u64,
                 None => {
@@ -205,7 +200,7 @@ impl Reasoner {
             if !spot.cell.is_unknown() || upcoming.len() == horizon {
                 continue;
             }
-            let is_range = self.has_finite_range(spot.cell);
+            let is_range = self.heap().is_finite_range(spot.cell);
             let link =
                 if is_range { self.natural_link(program, spot)? } else { self.link_at(spot.addr).cloned() };
             let has_goals = self.heap().goals_on(spot.cell).next().is_some();

@@ -15,7 +15,7 @@ use super::worker::Worker;
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::frozen::{self, Freezer, Lens, Source};
 use crate::engine::heap::{Heap, Spot};
-use crate::engine::program::{Kind, Program};
+use crate::engine::program::Program;
 use crate::grammar::FeatureName;
 
 fn word(number: usize) -> Cell {
@@ -257,11 +257,10 @@ impl Worker<'_> {
             .take_while(|_| is_wanted)
             .filter(|it| it.cell.is(Tag::Node) || it.cell.is(Tag::Free))
         {
-            let (ty, types) = (spot.cell.ty(), &program.model.types);
-            let is_sure = || {
-                types.descendants(ty).map(|it| program.ty(it)).all(|it| !it.is_late && it.kind != Kind::Open)
-            };
-            if program.ty(ty).size > 1 && *self.is_resolved_at_once[ty.index()].get_or_insert_with(is_sure) {
+            let ty = spot.cell.ty();
+            if program.ty(ty).size > 1
+                && *self.is_closed[ty.index()].get_or_insert_with(|| program.is_closed(ty))
+            {
                 self.marks.add(spot.addr);
             }
         }

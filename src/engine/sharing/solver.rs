@@ -289,7 +289,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
     /// Makes the steps from the table's start the rule's first output. At the end of an answer, they are tested against its bounds.
     fn count_steps(&mut self, from: u32, via: Via, bounds: Option<(u64, u64)>) -> Result<(), Halt> {
         let mut steps = Linear::constant(self.worker.steps as i64)?;
-        for (part, side) in (Edge { from, via, rule: 0 }).parts().zip([Side::From, Side::Via]) {
+        for (part, side) in (Edge { from, via, rule: 0 }).sides() {
             if self.tables.nodes[part as usize].role != Role::Start {
                 steps = steps.plus(1, &Linear::of((side, 0)))?;
             }

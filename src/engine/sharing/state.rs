@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::counters::Linear;
 use super::masks::Label;
-use crate::engine::cell::{Addr, Cell, Tag};
+use crate::engine::cell::Addr;
 use crate::engine::goals::Record;
 use crate::engine::heap::{Heap, Spot};
 use crate::engine::program::{Goal, GoalKind, Program, Source};
@@ -94,9 +94,7 @@ pub(super) struct Waiting {
 impl Waiting {
     /// The goals of a chain of records.
     pub fn chain<'a>(program: &'a Program, heap: &'a Heap, first: Addr) -> impl Iterator<Item = Self> + 'a {
-        let records =
-            std::iter::successors(Some(first), |&record| (record != 0).then(|| heap.waiting(record).1));
-        records.filter(|&record| record != 0).map(move |record| {
+        heap.records(first).map(move |record| {
             let id = heap.waiting(record).0;
             let cells = (record + Record::REGISTERS..).take(program.goals[id as usize].regs.len());
             Self { id, nodes: cells.map(|addr| heap.follow(heap.get(addr))).collect() }
@@ -157,9 +155,4 @@ impl Marks {
         self.marks.resize(self.marks.len().max(at + 1), false);
         !std::mem::replace(&mut self.marks[at], true)
     }
-}
-
-/// Whether a cell is an unknown integer with both bounds.
-pub(super) fn is_finite_range(heap: &Heap, cell: Cell) -> bool {
-    cell.is(Tag::Watched) && heap.watch(cell).low != Cell::UNSET && heap.watch(cell).high != Cell::UNSET
 }

@@ -5,7 +5,7 @@
 use super::counters::Rule;
 use super::halt::{Obstacle, Step};
 use super::masks::{Label, Masks};
-use super::state::{Marks, State, Waiting, is_finite_range};
+use super::state::{Marks, State, Waiting};
 use super::{Ask, Fidelity};
 use crate::engine::cell::{Addr, Cell, Tag};
 use crate::engine::frozen::Freezer;
@@ -45,8 +45,8 @@ pub(super) struct Worker<'a> {
     /// Scratch sets of cells. The second has the nodes whose marks leave out no masked part.
     pub marks: Marks,
     pub marked_whole: Marks,
-    /// By type, once it has been asked: whether no subtype is late or open.
-    pub is_resolved_at_once: Vec<Option<bool>>,
+    /// By type, once it has been asked: whether one visit settles any node of it.
+    pub is_closed: Vec<Option<bool>>,
     index: Index,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Worker<'a> {
             rest: Freezer::default(),
             marks: Marks::default(),
             marked_whole: Marks::default(),
-            is_resolved_at_once: vec![None; program.types.len()],
+            is_closed: vec![None; program.types.len()],
             index: Index::new(program),
         }
     }
@@ -114,7 +114,7 @@ impl<'a> Worker<'a> {
     pub fn is_resolvable(&self, spot: Spot) -> bool {
         !self.state.stand_ins.is_settled(spot)
             && match spot.cell.tag() {
-                Tag::Watched => is_finite_range(&self.machine.heap, spot.cell),
+                Tag::Watched => self.machine.heap.is_finite_range(spot.cell),
                 tag => tag == Tag::Node || self.program.ty(spot.cell.ty()).kind != Kind::Open,
             }
     }

@@ -82,8 +82,7 @@ impl Walker {
     #[inline(always)]
     fn is_resolvable(&self, code: &Code, cell: Cell, ty: TypeId) -> bool {
         if cell.is(Tag::Watched) {
-            let watch = self.heap().watch(cell);
-            watch.low != Cell::UNSET && watch.high != Cell::UNSET
+            self.heap().is_finite_range(cell)
         } else {
             !code.entries[ty.index()].is_open || cell.is(Tag::Node)
         }

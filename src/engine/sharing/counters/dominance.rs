@@ -30,11 +30,9 @@ impl Skeleton {
             let own = uses[node as usize].clone();
             for edge in self.incoming.of(node) {
                 let rule = self.rules.get(edge.rule);
-                let operands = rule.operations.iter().flat_map(|(_, operands)| operands);
-                let exact =
-                    rule.tests.iter().map(|(value, _)| value).chain(operands).map(|it| (it, Use::Exact));
+                let exact = rule.values().skip(rule.outputs.len()).map(|it| (it, Use::Exact));
                 for (value, usage) in exact.chain(rule.outputs.iter().zip(own.iter().copied())) {
-                    for (part, side) in edge.parts().zip([Side::From, Side::Via]) {
+                    for (part, side) in edge.sides() {
                         pass_on(value, side, usage, &mut uses[part as usize]);
                     }
                 }

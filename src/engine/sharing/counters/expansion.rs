@@ -60,7 +60,7 @@ impl Skeleton {
         } else {
             Planting::counting()
         };
-        if !self.has_tests() && self.roots.iter().all(|root| root.1.is_none()) {
+        if !self.has_tests() && !self.is_tallied() {
             return self.copied(planting, meter);
         } else if self.order.is_cyclic() {
             meter.outlook = Outlook::Circular;
@@ -181,8 +181,6 @@ impl Expansion<'_> {
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
         let rule = self.skeleton.rules.get(edge.rule);
-        let operands = rule.operations.iter().flat_map(|(_, operands)| operands);
-        let mut values = rule.outputs.iter().chain(rule.tests.iter().map(|it| &it.0)).chain(operands);
         match (edge.via, edge.via.choice()) {
             (_, Err(result)) => {
                 let Instances { values, nodes, .. } = &self.instances[result as usize];
@@ -193,7 +191,7 @@ impl Expansion<'_> {
                 let tuples = Tuples { values: &values, arity, count: vias.len() };
                 self.pair(node, edge, from, tuples, |_, at| vias[at], meter)
             }
-            (Via::Range(range), _) if values.any(|value| value.on(Side::Via).next().is_some()) => {
+            (Via::Range(range), _) if rule.values().any(|value| value.on(Side::Via).next().is_some()) => {
                 let demands = self.demands.of(node).unwrap_or_default();
                 let Some(usable) = self.demands.usable(edge, rule, demands) else { return Ok(()) };
                 for low in (usable.low..=usable.high).step_by(CHUNK as usize) {

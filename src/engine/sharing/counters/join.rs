@@ -30,11 +30,6 @@ pub(super) struct Join {
     own: Vec<i64>,
 }
 
-fn rows(rule: &Rule) -> impl Iterator<Item = &Linear> {
-    let operands = rule.operations.iter().flat_map(|(_, operands)| operands);
-    rule.outputs.iter().chain(rule.tests.iter().map(|(value, _)| value)).chain(operands)
-}
-
 impl Join {
     /// The outputs are to lie within `demands`.
     pub fn prepare(
@@ -43,21 +38,21 @@ impl Join {
         demands: &[Interval],
         [from, via]: [Tuples<'_>; 2],
     ) -> Result<(), Overflow> {
-        self.rows = rows(rule).count();
+        self.rows = rule.values().count();
         self.within.clear();
         self.within.extend(demands.iter().chain(rule.tests.iter().map(|(_, within)| within)));
         let can_sort =
             |row: &Linear| row.on(Side::Via).next().is_some() && row.on(Side::Own).next().is_none();
-        let candidates = rows(rule).zip(&self.within).enumerate().filter(|(_, (row, _))| can_sort(row));
+        let candidates = rule.values().zip(&self.within).enumerate().filter(|(_, (row, _))| can_sort(row));
         self.key = candidates.min_by_key(|(_, (_, it))| it.high.abs_diff(it.low)).map(|(at, _)| at);
         let entry = |tuples: Tuples<'_>, at: usize| at * tuples.arity..(at + 1) * tuples.arity;
         self.first.clear();
         for at in 0..from.count {
-            for row in rows(rule) {
+            for row in rule.values() {
                 self.first.push(row.add_side(row.constant, Side::From, &from.values[entry(from, at)])?);
             }
         }
-        let key = self.key.and_then(|key| rows(rule).nth(key));
+        let key = self.key.and_then(|key| rule.values().nth(key));
         self.sorted.clear();
         for at in 0..via.count {
             let adds = key.map_or(Ok(0), |key| key.add_side(0, Side::Via, &via.values[entry(via, at)]))?;
@@ -66,7 +61,7 @@ impl Join {
         self.sorted.sort_unstable();
         self.second.clear();
         for &(_, at) in &self.sorted {
-            for row in rows(rule) {
+            for row in rule.values() {
                 self.second.push(row.add_side(0, Side::Via, &via.values[entry(via, at as usize)])?);
             }
         }
@@ -117,7 +112,7 @@ fn operate(rule: &Rule, sums: &mut [i64], own: &mut Vec<i64>) -> Result<(), Over
             operator.apply(a.add_side(sums[0], Side::Own, own)?, b.add_side(sums[1], Side::Own, own)?)?;
         own.push(checked(value.into())?);
     }
-    for (sum, row) in results.iter_mut().zip(rows(rule)) {
+    for (sum, row) in results.iter_mut().zip(rule.values()) {
         *sum = row.add_side(*sum, Side::Own, own)?;
     }
     Ok(())

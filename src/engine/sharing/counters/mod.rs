@@ -85,6 +85,11 @@ impl Edge {
     pub fn parts(&self) -> impl Iterator<Item = u32> + Clone + use<> {
         [Some(self.from), self.via.result()].into_iter().flatten()
     }
+
+    /// The same, each with its side of the rule.
+    pub fn sides(&self) -> impl Iterator<Item = (u32, Side)> + use<> {
+        self.parts().zip([Side::From, Side::Via])
+    }
 }
 
 pub(super) struct Skeleton {
@@ -119,6 +124,11 @@ impl Skeleton {
         self.order.cycle
     }
 
+    /// Whether some root has a counter that is to be tallied.
+    fn is_tallied(&self) -> bool {
+        self.roots.iter().any(|root| root.1.is_some())
+    }
+
     /// Whether some edge that a root depends on has a test.
     fn has_tests(&self) -> bool {
         let mut edges = self.order.nodes.iter().flat_map(|&node| self.incoming.of(node));
@@ -141,7 +151,7 @@ impl Skeleton {
             return Ok(None);
         }
         // A tally of an endless gallery would go on finding values, so the count has to come first.
-        if self.order.is_cyclic() && self.roots.iter().any(|root| root.1.is_some()) {
+        if self.order.is_cyclic() && self.is_tallied() {
             let held = meter.held;
             meter.held += self.bytes();
             let counted = self.projected(false, meter)?.planted(Want::Counts, meter)?;
@@ -150,7 +160,7 @@ impl Skeleton {
                 return Ok(None);
             }
         }
-        if self.has_tests() || self.roots.iter().any(|root| root.1.is_some()) {
+        if self.has_tests() || self.is_tallied() {
             self = self.projected(true, meter)?;
         }
         self.planted(want, meter)

@@ -74,7 +74,7 @@ fn restricted(rule: &Rule, needs: &Needs) -> Result<Rule, Overflow> {
     let outputs = needs.forms.iter().map(output).collect::<Result<_, _>>()?;
     let mut rule = Rule { operations: rule.operations.clone(), tests: rule.tests.clone(), outputs };
     for at in (0..rule.operations.len()).rev() {
-        let is_used = values(&mut rule).any(|value| value.on(Side::Own).any(|term| term.0 == at));
+        let is_used = rule.values().any(|value| value.on(Side::Own).any(|term| term.0 == at));
         if !is_used && at + 1 == rule.operations.len() {
             rule.operations.pop();
         } else if !is_used {
@@ -84,14 +84,9 @@ fn restricted(rule: &Rule, needs: &Needs) -> Result<Rule, Overflow> {
     Ok(rule)
 }
 
-fn values(rule: &mut Rule) -> impl Iterator<Item = &mut Linear> {
+fn values_mut(rule: &mut Rule) -> impl Iterator<Item = &mut Linear> {
     let operands = rule.operations.iter_mut().flat_map(|(_, operands)| operands);
     operands.chain(rule.tests.iter_mut().map(|(value, _)| value)).chain(&mut rule.outputs)
-}
-
-/// The parts of an edge that are nodes, each with its side.
-fn sides(edge: &Edge) -> impl Iterator<Item = (u32, Side)> + use<> {
-    edge.parts().zip([Side::From, Side::Via])
 }
 
 impl Skeleton {
@@ -109,8 +104,8 @@ impl Skeleton {
                     if rule.tests.is_empty() && needs[node as usize].forms.is_empty() {
                         continue;
                     }
-                    for value in values(&mut restricted(rule, &needs[node as usize])?) {
-                        for (part, side) in sides(edge) {
+                    for value in restricted(rule, &needs[node as usize])?.values() {
+                        for (part, side) in edge.sides() {
                             has_changed |=
                                 form_of(value, side).is_some_and(|it| needs[part as usize].add(it.1));
                         }
@@ -130,10 +125,10 @@ impl Skeleton {
         for &node in &self.order.nodes {
             for edge in self.incoming.of(node) {
                 let mut rule = restricted(self.rules.get(edge.rule), &needs[node as usize])?;
-                for value in values(&mut rule) {
+                for value in values_mut(&mut rule) {
                     let mut rewritten = value.clone();
-                    rewritten.terms.retain(|term| sides(edge).all(|(_, side)| side != term.0.0));
-                    *value = sides(edge).try_fold(rewritten, |sum, (part, side)| {
+                    rewritten.terms.retain(|term| edge.sides().all(|(_, side)| side != term.0.0));
+                    *value = edge.sides().try_fold(rewritten, |sum, (part, side)| {
                         sum.plus(1, &needs[part as usize].rewrite(value, side)?)
                     })?;
                 }

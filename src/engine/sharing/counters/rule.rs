@@ -159,6 +159,12 @@ pub(in crate::engine::sharing) struct Rule {
 }
 
 impl Rule {
+    /// Its outputs, its tested values, and then its operands.
+    pub(super) fn values(&self) -> impl Iterator<Item = &Linear> {
+        let operands = self.operations.iter().flat_map(|(_, operands)| operands);
+        self.outputs.iter().chain(self.tests.iter().map(|(value, _)| value)).chain(operands)
+    }
+
     /// Adds an operation, and returns its value.
     pub fn operate(&mut self, operator: Operator, operands: [Linear; 2]) -> Linear {
         self.operations.push((operator, operands));
